@@ -1,0 +1,198 @@
+// An IJVM interpreter.
+//
+// At `next`, PC points at an opcode, MBR holds it or is about to, and TOS equals the word at SP.
+// A routine starts with the following byte on its way: MBR has it from the routine's second word on.
+//
+// A method's frame:   LV -> the address of the saved LV    (where the object reference was)
+//                           parameters, then locals
+//                           the caller's LV
+//                           the caller's PC
+//                           the method's stack
+
+// Only opcodes and the else-halves of branches lie below 0x100, so an unknown opcode meets the default word.
+.reserve 0x00 to 0xF7
+default:              goto error
+
+.macro "advance": PC = PC + 1; fetch
+.macro "pop":     MAR = SP = SP - 1; rd
+.macro "push":    MAR = SP = SP + 1
+
+// Leaves in H the unsigned 16-bit operand whose first byte is on its way.
+.macro "H = operand"
+                      advance
+                      H = MBRU << 8
+                      H = H OR MBRU
+.end
+
+// Combines the two top words, with the upper in H and the lower in MDR.
+.macro "combine {result}"
+                      pop
+                      H = TOS
+                      MDR = TOS = result; wr; goto next
+.end
+
+// Builds a constant in H and MDR, one bit to a word, and sends it to the console.
+.macro "send {code: number}"
+                      build code
+                      wr
+.end
+.macro "build {code: number}"
+  .if code == 1
+                      H = MDR = 1
+  .else
+                      build code >> 1
+    .if code & 1
+                      H = MDR = H + MDR + 1
+    .else
+                      H = MDR = H + MDR
+    .end
+  .end
+.end
+
+// The console is at address -3.
+.macro "MAR = console"
+                      H = OPC = -1
+                      H = H + OPC
+                      MAR = H + OPC
+.end
+
+nop = 0x00:           goto next
+next:                 advance; goto (MBR)
+
+// ---- The stack
+
+bipush = 0x10:        advance
+                      MDR = TOS = MBR
+push_mdr:             push; wr; goto next
+
+dup = 0x59:           MDR = TOS; goto push_mdr
+
+drop = 0x57:          pop
+wait_for_top:         nop
+                      TOS = MDR; goto next
+
+swap = 0x5F:          MAR = SP - 1; rd
+                      OPC = TOS
+                      TOS = MDR
+                      MDR = OPC; wr
+                      MAR = SP
+                      MDR = TOS; wr; goto next
+
+// ---- Arithmetic
+
+iadd = 0x60:          combine MDR + H
+isub = 0x64:          combine MDR - H
+iand = 0x7E:          combine MDR AND H
+ior = 0xB0:           combine MDR OR H
+
+// ---- Variables and constants. The shared tails expect an index in H.
+
+iload = 0x15:         advance
+                      H = MBRU
+load_local:           MAR = LV + H; rd
+push_loaded:          push
+                      TOS = MDR; wr; goto next
+
+istore = 0x36:        advance
+                      H = MBRU
+store_local:          MAR = LV + H
+                      MDR = TOS; wr
+                      pop; goto wait_for_top
+
+iinc = 0x84:          advance
+                      H = MBRU
+add_to_local:         MAR = LV + H; rd
+                      H = MBR
+                      MDR = MDR + H; wr
+                      advance; goto next
+
+ldc_w = 0x13:         H = operand
+                      MAR = CPP + H; rd
+                      advance
+                      TOS = MDR; goto push_mdr
+
+wide = 0xC4:          advance; goto (MBR OR 0x100)
+
+wide_iload = 0x115:   H = operand
+                      advance; goto load_local
+
+wide_istore = 0x136:  H = operand
+                      advance; goto store_local
+
+wide_iinc = 0x184:    H = operand
+                      advance; goto add_to_local
+
+// ---- Branches
+
+ifeq = 0x99:          pop
+                      H = TOS
+                      TOS = MDR
+test_zero:            Z = H; if (Z) goto taken; else goto skip
+
+iflt = 0x9B:          pop
+                      H = TOS
+                      TOS = MDR
+                      N = H; if (N) goto taken; else goto skip
+
+if_icmpeq = 0x9F:     pop
+                      H = TOS
+                      H = MDR - H
+                      pop
+                      nop
+                      TOS = MDR; goto test_zero
+
+skip:                 PC = PC + 1
+                      advance; goto next
+
+taken:                OPC = PC - 1; goto branch
+jump = 0xA7:          OPC = PC - 1
+branch:               advance
+                      H = MBR << 8
+                      H = H OR MBRU
+                      PC = OPC + H; fetch; goto next
+
+// ---- Methods
+
+invokevirtual = 0xB6: H = operand
+                      MAR = CPP + H; rd
+                      OPC = PC + 1                  // where the caller goes on
+                      PC = MDR; fetch
+                      H = operand                   // the parameters, with the object reference
+                      H = SP - H
+                      MAR = TOS = H + 1             // the new LV
+                      advance
+                      H = operand                   // the locals
+                      MDR = SP = SP + H + 1; wr
+                      MAR = SP
+                      MDR = LV; wr
+                      push
+                      MDR = OPC; wr
+                      LV = TOS
+                      TOS = OPC
+                      advance; goto next
+
+ireturn = 0xAC:       MAR = SP = LV; rd
+                      nop
+                      MAR = OPC = MDR; rd
+                      MAR = OPC + 1; rd
+                      LV = MDR
+                      PC = MDR; fetch
+                      MAR = SP
+                      MDR = TOS; wr; goto next
+
+// ---- The console, and the two ways to stop
+
+in = 0xFC:            MAR = console
+                      rd; goto push_loaded
+
+out = 0xFD:           MAR = console
+                      MDR = TOS; wr
+                      pop; goto wait_for_top
+
+error = 0xFE:         MAR = console
+                      send 'E'
+                      send 'R'
+                      wr
+                      send 'O'
+                      send 'R'
+halt = 0xFF:          goto halt

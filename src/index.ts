@@ -1,0 +1,11 @@
+export type { AssembleOptions, Assembly, Kind, LoadOptions, Segment, SourceOptions } from "./api/assembly.ts";
+export { assemble, disassemble, loadMicrocode, loadProgram } from "./api/assembly.ts";
+export { type ReadImageOptions, readImage, writeImage } from "./api/images.ts";
+export { loadMachine, type Machine, type MachineOptions, type MemoryInfo } from "./api/machine.ts";
+export { type EngineName, Simulation, type SimulationOptions, type Stop } from "./api/simulation.ts";
+export type { DialectName } from "./dialects/dialects.ts";
+export type { FormatName } from "./images/formats.ts";
+export type { Image } from "./model/image.ts";
+export { type Diagnostic, type Location, WilkesError } from "./source/diagnostic.ts";
+export { type Files, memoryFiles } from "./source/files.ts";
+export { formatDiagnostic } from "./source/render.ts";
