@@ -6,7 +6,7 @@ import type { Token } from "../source/lexer.ts";
 import { parseLiteral } from "../source/literals.ts";
 import { failUnknown } from "../source/suggest.ts";
 import { plural } from "../source/text.ts";
-import type { AddressPattern, Routine } from "./microprogram.ts";
+import { type AddressPattern, ANYWHERE, type Routine } from "./microprogram.ts";
 import type { Preprocessor } from "./preprocess.ts";
 
 /** What stands before a colon: `NAME = value when condition, condition`, with any part left out. */
@@ -46,8 +46,6 @@ function parseHeading(tokens: readonly Token[]): Heading {
     tokens,
   };
 }
-
-const ANYWHERE: AddressPattern = { care: 0, value: 0 };
 
 /** Reads the headings of a store addressed by state. */
 export class RoutineReader {

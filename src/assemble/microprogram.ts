@@ -71,6 +71,8 @@ export interface AddressPattern {
   readonly value: number;
 }
 
+export const ANYWHERE: AddressPattern = { care: 0, value: 0 };
+
 /** A run of words in a store addressed by state. */
 export interface Routine {
   /** The states it serves, with the step left open. */

@@ -1,7 +1,8 @@
+import { type Expr, type Register, walk } from "../model/expr.ts";
 import { fail, type Note, type Report } from "../source/diagnostic.ts";
 import { LIMITS } from "../source/limits.ts";
 import { grouped, hex, plural } from "../source/text.ts";
-import type { Link } from "./links.ts";
+import { type Link, subjectOf } from "./links.ts";
 import type { Pin, Section, Word } from "./microprogram.ts";
 import { Search } from "./search.ts";
 
@@ -77,8 +78,27 @@ function pinWords({ words, store }: Section, start: number | undefined, report: 
   return pinned;
 }
 
-function wordsIn({ from, options }: Link): Set<Word> {
-  return new Set([from, ...options.flatMap((option) => option.operands.filter((each) => typeof each !== "bigint"))]);
+/** The words whose addresses a link's conditions read. */
+function wordsIn(link: Link): Set<Word> {
+  const words = new Set<Word>();
+  for (const option of link.options) {
+    for (const register of registersIn(option.form.condition!)) {
+      const subject = subjectOf(link, option, register);
+      if (typeof subject !== "bigint") words.add(subject);
+    }
+  }
+  return words;
+}
+
+const REGISTERS_IN: WeakMap<Expr, Set<Register>> = new WeakMap();
+
+function registersIn(condition: Expr): Set<Register> {
+  const known = REGISTERS_IN.get(condition);
+  if (known) return known;
+  const registers = new Set<Register>();
+  walk([condition], (expr) => expr.op === "reg" && registers.add(expr.register));
+  REGISTERS_IN.set(condition, registers);
+  return registers;
 }
 
 /** The loose words, in groups that are tied by jump conditions: the hardest groups first, each in order of its ties. */

@@ -1,9 +1,7 @@
 import { countOnes } from "../model/bits.ts";
 import { PartialEvaluator } from "./known-bits.ts";
 import { type Link, type Option, subjectOf } from "./links.ts";
-import { type AddressPattern, addressesOf, type Word } from "./microprogram.ts";
-
-const ANYWHERE: AddressPattern = { care: 0, value: 0 };
+import { type AddressPattern, ANYWHERE, addressesOf, type Word } from "./microprogram.ts";
 
 /** A backtracking search for addresses that satisfy the conditions of the words' jump forms. */
 export class Search {
@@ -26,7 +24,8 @@ export class Search {
   }
 
   /** Places words that are tied together by jumps, or leaves them all unplaced. */
-  place(words: readonly Word[], mostWasted: number): "placed" | "impossible" | "gave up" {
+  place(group: readonly Word[], mostWasted: number): "placed" | "impossible" | "gave up" {
+    const words = this.tightestFirst(group);
     const choices: Generator<number>[] = [];
     let furthest = 0;
     for (let depth = 0; depth < words.length; ) {
@@ -69,15 +68,27 @@ export class Search {
     return care && !value ? undefined : evaluator;
   }
 
-  private *candidates(word: Word): Generator<number> {
-    const size = this.taken.length;
-    const room = (patterns: readonly AddressPattern[]): number =>
-      patterns.reduce((sum, { care }) => sum + 2 ** -countOnes(BigInt(care)), 0);
+  /** Of the first few words, which are tied to each other, starts with the one that has least choice. */
+  private tightestFirst(group: readonly Word[]): readonly Word[] {
+    if (group.length === 1) return group;
+    const rooms = group.slice(0, 3).map((word) => room(this.patternsFor(word)));
+    const tightest = rooms.indexOf(Math.min(...rooms));
+    return [group[tightest]!, ...group.toSpliced(tightest, 1)];
+  }
+
+  /** The addresses that the word's strictest link leaves it. */
+  private patternsFor(word: Word): readonly AddressPattern[] {
     let patterns: readonly AddressPattern[] = [ANYWHERE];
     for (const link of this.linksOf.get(word) ?? []) {
       const allowed = link.options.flatMap((option) => this.patternFor(word, link, option));
       if (room(allowed) < room(patterns)) patterns = allowed;
     }
+    return patterns;
+  }
+
+  private *candidates(word: Word): Generator<number> {
+    const size = this.taken.length;
+    const patterns = this.patternsFor(word);
     for (const [index, pattern] of patterns.entries()) {
       const key = pattern.care * 2 ** 24 + pattern.value;
       for (const address of addressesOf(pattern, size, this.resume.get(key))) {
@@ -99,4 +110,9 @@ export class Search {
     });
     return [pattern];
   }
+}
+
+/** The share of the store that some patterns cover, counting overlaps twice. */
+function room(patterns: readonly AddressPattern[]): number {
+  return patterns.reduce((sum, { care }) => sum + 2 ** -countOnes(BigInt(care)), 0);
 }

@@ -1,6 +1,6 @@
-import { isatty } from "node:tty";
 import type { Simulation, Stop } from "../api/simulation.ts";
 import { plural } from "../source/text.ts";
+import { isTerminal } from "./output.ts";
 import type { Screen } from "./screen.ts";
 
 /** How long the machine runs between looks at the keyboard and at Ctrl-C. */
@@ -35,9 +35,9 @@ export async function drive(
   let nextProgress = FIRST_PROGRESS_MS;
   try {
     for (;;) {
-      const start = performance.now();
+      const start = process.uptime();
       const stop = simulation.run(Math.min(slice, limit - simulation.cycles));
-      const taken = performance.now() - start;
+      const taken = (process.uptime() - start) * 1000;
       running += taken;
       onPause();
       const seconds = running / 1000;
@@ -76,7 +76,7 @@ class StandardInput {
 
   ask(): void {
     const { simulation, onChange } = this;
-    const isTerminal = isatty(0);
+    const isKeyboard = isTerminal(0);
     const end = (): void => {
       simulation.endInput();
       onChange();
@@ -86,12 +86,12 @@ class StandardInput {
       .on("error", end)
       .on("data", (bytes: Buffer) => {
         simulation.input(bytes);
-        if (!isTerminal) this.stream!.pause();
+        if (!isKeyboard) this.stream!.pause();
         onChange();
       });
     this.stream.resume();
-    this.screen.isInteractive = isTerminal;
-    if (isTerminal) end();
+    this.screen.isInteractive = isKeyboard;
+    if (isKeyboard) end();
   }
 
   close(): void {

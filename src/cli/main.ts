@@ -59,7 +59,8 @@ function diagnosticsOf(error: unknown, name: string | undefined): readonly Diagn
   ];
 }
 
-async function main(args: readonly string[]): Promise<number> {
+/** Runs a command line, and returns the exit status. All output has been written by then. */
+export async function main(args: readonly string[]): Promise<number> {
   try {
     return await dispatch(args);
   } catch (error) {
@@ -74,5 +75,3 @@ async function main(args: readonly string[]): Promise<number> {
     return error instanceof UsageError ? 2 : 1;
   }
 }
-
-process.exitCode = await main(process.argv.slice(2));

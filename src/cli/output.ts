@@ -1,5 +1,4 @@
-import { closeSync, openSync, realpathSync, renameSync, rmSync, writeSync } from "node:fs";
-import { isatty } from "node:tty";
+import { closeSync, fstatSync, openSync, realpathSync, renameSync, rmSync, writeSync } from "node:fs";
 import { type Diagnostic, fail } from "../source/diagnostic.ts";
 import { formatDiagnostic } from "../source/render.ts";
 import { type CommandFiles, codeOf, kindOfPath, reasonFor } from "./disk.ts";
@@ -25,12 +24,18 @@ export function write(descriptor: number, data: string | Uint8Array, name: strin
   }
 }
 
+/** Asks the cheap question first, because Node loads its whole network layer to answer the other. */
+export function isTerminal(descriptor: number): boolean {
+  if (!fstatSync(descriptor).isCharacterDevice()) return false;
+  return process[descriptor === STDOUT ? "stdout" : descriptor === STDERR ? "stderr" : "stdin"].isTTY === true;
+}
+
 export function printJson(value: unknown): void {
   write(STDOUT, `${JSON.stringify(value, null, 2)}\n`);
 }
 
 export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
-  const colour = isatty(STDERR) && !process.env.NO_COLOR;
+  const colour = isTerminal(STDERR) && !process.env.NO_COLOR;
   for (const each of diagnostics) write(STDERR, `${formatDiagnostic(each, { colour })}\n`);
 }
 

@@ -1,9 +1,8 @@
-import { isatty } from "node:tty";
-import { STDERR, STDOUT, write } from "./output.ts";
+import { isTerminal, STDERR, STDOUT, write } from "./output.ts";
 
 /** Shares the terminal between a machine's output, messages and the progress line. */
 export class Screen {
-  private readonly isShared: boolean = isatty(STDOUT) && isatty(STDERR);
+  private readonly isShared: boolean = isTerminal(STDOUT) && isTerminal(STDERR);
   private showsProgress: boolean = false;
   private midLine: boolean = false;
   /** Set once the user is typing there too. */
@@ -21,7 +20,7 @@ export class Screen {
   }
 
   progress(text: string): void {
-    if (!isatty(STDERR) || this.isInteractive || (this.isShared && this.midLine)) return;
+    if (!isTerminal(STDERR) || this.isInteractive || (this.isShared && this.midLine)) return;
     write(STDERR, `\r${text}\x1b[K`);
     this.showsProgress = true;
   }

@@ -73,7 +73,7 @@ let nextId: number = 0;
 /** Builds exactly the node asked for. `Simplifier` is the builder that folds. */
 export function node(shape: Shape, width: number, args: readonly Expr[] = []): Expr {
   let depth = shape.op === "wire" ? shape.wire.value.depth : 0;
-  for (const arg of args) depth = Math.max(depth, arg.depth);
+  for (let index = 0; index < args.length; index++) depth = Math.max(depth, args[index]!.depth);
   // One hidden class for every kind of node keeps the code that walks them fast.
   const { op, value, register, wire, memory, low } = shape as Record<string, unknown>;
   return { op, id: nextId++, width, args, depth: depth + 1, value, register, wire, memory, low } as Expr;

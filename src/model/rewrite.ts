@@ -29,8 +29,8 @@ export function rewriter(build: Simplifier, substitution: Substitution, done: Ma
     if (expr.op === "reg") return substitution.register(expr.register);
     if (expr.op === "wire") return rewrite(expr.wire.value);
     const args: Expr[] = [];
-    for (const arg of expr.args) {
-      const value = rewrite(arg);
+    while (args.length < expr.args.length) {
+      const value = rewrite(expr.args[args.length]!);
       if (args.length === 0 && value.op === "const") {
         if (expr.op === "mux") return rewrite(expr.args[value.value ? 1 : 2]!);
         if (expr.op === "and" && value.value === 0n) return value;

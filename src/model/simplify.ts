@@ -8,9 +8,8 @@ export function valueIfConstant(expr: Expr): bigint | undefined {
   return expr.op === "const" ? expr.value : undefined;
 }
 
-/** The values ANDed together in a condition. */
-export function conjuncts(condition: Expr): Expr[] {
-  return condition.op === "and" ? condition.args.flatMap(conjuncts) : [condition];
+export function choosesConstant({ op, args }: Expr): boolean {
+  return op === "mux" && args[1]!.op === "const" && args[2]!.op === "const";
 }
 
 /**
@@ -19,12 +18,19 @@ export function conjuncts(condition: Expr): Expr[] {
  */
 export class Simplifier {
   private readonly nodes: Map<string, Expr> = new Map();
+  private readonly constants: Map<bigint, Expr>[] = [];
   private readonly registers: Map<Register, Expr> = new Map();
   private readonly memoryIds: Map<Memory, number> = new Map();
 
   constant(value: bigint, width: number): Expr {
     const bits = value & mask(width);
-    return this.intern(`${width}=${bits}`, { op: "const", value: bits }, width, []);
+    const known = this.constants[width] ?? new Map<bigint, Expr>();
+    let expr = known.get(bits);
+    if (!expr) {
+      expr = node({ op: "const", value: bits }, width);
+      this.constants[width] = known.set(bits, expr);
+    }
+    return expr;
   }
 
   register(register: Register): Expr {
@@ -44,14 +50,14 @@ export class Simplifier {
   slice(value: Expr, low: number, width: number): Expr {
     if (width === value.width) return value;
     if (value.op === "const") return this.constant(bitsOf(value.value, low, width), width);
-    const [first, second, third] = value.args as [Expr, Expr, Expr];
+    const first = value.args[0]!;
     if (value.op === "slice") return this.slice(first, value.low + low, width);
     if (value.op === "sext" && low + width <= first.width) return this.slice(first, low, width);
     if (value.op === "concat") {
       return this.concat(overlaps(value.args, { low, width }).map(([part, at]) => this.slice(part, at.low, at.width)));
     }
-    if (value.op === "mux" && second.op === "const" && third.op === "const") {
-      return this.apply("mux", first, this.slice(second, low, width), this.slice(third, low, width));
+    if (choosesConstant(value)) {
+      return this.mux(first, this.slice(value.args[1]!, low, width), this.slice(value.args[2]!, low, width));
     }
     return this.intern(`${value.id}:${low}+${width}`, { op: "slice", low }, width, [value]);
   }
@@ -104,18 +110,26 @@ export class Simplifier {
       case "wire":
         throw new Error("a wire must be replaced by its value before it is simplified");
       default:
-        return this.apply(model.op, ...args);
+        return this.operation(model.op, args);
     }
   }
 
   apply(op: Exclude<Operator, "sext" | "concat">, ...args: Expr[]): Expr {
-    if (args.every((arg) => arg.op === "const")) {
+    return this.operation(op, args);
+  }
+
+  private operation(op: Exclude<Operator, "sext" | "concat">, args: readonly Expr[]): Expr {
+    // Indexed, not destructured: this runs thousands of times before V8 has optimised anything.
+    const a = args[0]!;
+    const b = args[1]!;
+    if (op === "mux") return this.mux(a, b, args[2]!);
+    if (a.op === "const" && (args.length === 1 || b.op === "const")) {
       const width = resultWidth(op, args);
-      return this.constant(operate(op, width, args, args.map(valueIfConstant) as bigint[]), width);
+      return this.constant(operate(op, width, args, [a.value, b?.op === "const" ? b.value : 0n]), width);
     }
-    const [a, b, c] = args as [Expr, Expr, Expr];
-    const swap = a.op === "const" || (b !== undefined && b.op !== "const" && b.id < a.id);
-    const [left, right] = swap ? [b, a] : [a, b];
+    const swap = a.op === "const" || (args.length > 1 && b.op !== "const" && b.id < a.id);
+    const left = swap ? b : a;
+    const right = swap ? a : b;
     switch (op) {
       case "not":
         return a.op === "not" ? a.args[0]! : this.plain(op, args);
@@ -137,8 +151,6 @@ export class Simplifier {
         return b.op === "const" ? this.shift(op, a, b.value) : this.plain(op, args);
       case "eq":
         return this.equal(left, right);
-      case "mux":
-        return this.mux(a, b, c);
       default:
         return this.plain(op, args);
     }
@@ -163,7 +175,7 @@ export class Simplifier {
     }
     if (b.op === "const") {
       if (b.value === 0n) return op === "and" ? b : a;
-      if (b.value === mask(width)) return { and: () => a, or: () => b, xor: () => this.apply("not", a) }[op]();
+      if (b.value === mask(width)) return op === "xor" ? this.apply("not", a) : op === "and" ? a : b;
       // Going part by part keeps known bits visible, as when a jump ORs a flag into an address.
       if (a.op === "concat" && a.args.some((part) => part.op === "const")) {
         return this.concat(withOffsets(a.args).map(([p, low]) => this.apply(op, p, this.slice(b, low, p.width))));
@@ -212,7 +224,7 @@ export class Simplifier {
     if (a.width === 1) return b.value ? a : this.apply("not", a);
     const [x, y, z] = a.args as [Expr, Expr, Expr];
     if (a.op === "sub" && b.value === 0n) return this.apply("eq", x, y);
-    if (a.op === "mux" && y.op === "const" && z.op === "const") {
+    if (choosesConstant(a)) {
       return this.apply("mux", x, this.apply("eq", y, b), this.apply("eq", z, b));
     }
     if (a.op === "concat" && a.args.some((part) => part.op === "const")) {

@@ -1,4 +1,3 @@
-import { isatty } from "node:tty";
 import { assemble } from "../../api/assembly.ts";
 import { writeImage } from "../../api/images.ts";
 import { requireNamed } from "../../api/machine.ts";
@@ -6,7 +5,7 @@ import { DIALECT_NAMES, DIALECTS, type DialectName, detectDialect } from "../../
 import { FORMAT_NAMES, FORMATS, type FormatName, formatOfPath } from "../../images/formats.ts";
 import { readSource } from "../../source/files.ts";
 import { type Arguments, type Command, UsageError } from "../command.ts";
-import { printDiagnostics, printJson, STDOUT, write, writeResult } from "../output.ts";
+import { isTerminal, printDiagnostics, printJson, STDOUT, write, writeResult } from "../output.ts";
 import { CONF_OPTION, MACHINE_OPTION, PARAMETER_OPTION, Workspace } from "../workspace.ts";
 
 export const asm: Command = {
@@ -47,7 +46,7 @@ export const asm: Command = {
     const { image, labels } = args.has("store") ? requireNamed(segments, args.one("store")!, "store") : assembly;
     if (output ?? !(args.has("listing") || args.has("json"))) {
       const format = chooseFormat(asked, output, dialect);
-      if (!output && !FORMATS[format].isText && isatty(STDOUT))
+      if (!output && !FORMATS[format].isText && isTerminal(STDOUT))
         throw new UsageError(`${format} is binary, and this is a terminal`, "add -o FILE");
       writeResult(output, writeImage(image, format, labels), workspace.files);
     }

@@ -171,8 +171,16 @@ class JasAssembler {
 
   private operand(kind: OperandKind, token: Token, { address, isWide, variables, labels }: Pending): number {
     switch (kind) {
-      case "byte":
-        return inRange(numberOf(token), -128, 255, token, "a byte", "put a larger number in the pool, and use LDC_W");
+      case "byte": {
+        const value = numberOf(token);
+        // The course assemblers keep the low byte without a word, and programs exist that rely on it.
+        if (value < -128 || value > 255) {
+          this.report.warn(token, `${value} does not fit in a byte, so this is ${(value << 24) >> 24}`, {
+            hint: "put a larger number in the pool, and use LDC_W",
+          });
+        }
+        return value;
+      }
       case "variable": {
         const slot = /^\d+$/.test(token.text) ? numberOf(token) : variables.get(token);
         return inRange(

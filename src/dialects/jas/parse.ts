@@ -56,9 +56,9 @@ export function parseJas(sources: readonly SourceFile[], report: Report): JasPro
         report.error(token, ".var belongs inside .main or .method");
       } else closeDownTo(block === "var" ? 1 : 0);
       open.push({ block, token });
-      if (block === "main" || block === "method") return beginRoutine(program, line, block === "main");
     }
-    new Cursor(line.slice(1), token).expectEnd();
+    if (key === ".main" || key === ".method") beginRoutine(program, line, key === ".main");
+    else new Cursor(line.slice(1), token).expectEnd();
   };
 
   let strayReported = false;

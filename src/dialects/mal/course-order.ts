@@ -2,6 +2,7 @@ import type { Section, Word } from "../../assemble/microprogram.ts";
 import { failFull } from "../../assemble/place.ts";
 import { fail, type Report } from "../../source/diagnostic.ts";
 import type { Span } from "../../source/file.ts";
+import { hex } from "../../source/text.ts";
 
 /** A jump with its targets found: one for a goto, or the two of an `if`. */
 export interface Edge {
@@ -29,6 +30,18 @@ export function pinInCourseOrder(section: Section, edges: readonly Edge[], repor
     const [yes, no] = targets as [Word, Word];
     if (no.pin && !yes.pin) pin(yes, (no.pin.address + half) % size, span);
     else if (yes.pin && !no.pin) pin(no, (yes.pin.address + half) % size, span);
+    if (no.pin && yes.pin!.address !== no.pin.address + half) {
+      report.error(
+        span,
+        `the first label of an 'if' must lie ${hex(half)} above the second, and a .label prevents it`,
+        {
+          notes: [yes, no].flatMap((word) =>
+            word.pin!.span === span ? [] : [{ message: "fixed here", span: word.pin!.span }],
+          ),
+          hint: "branch to a word of its own that jumps on",
+        },
+      );
+    }
   }
   let lowest = 0;
   for (const { targets, span } of pairs) {

@@ -1,7 +1,7 @@
-import { withOffsets } from "../../model/bits.ts";
+import { countOnes, withOffsets } from "../../model/bits.ts";
 import type { Effect } from "../../model/effect.ts";
 import type { Expr, Register } from "../../model/expr.ts";
-import { Simplifier, valueIfConstant } from "../../model/simplify.ts";
+import { choosesConstant, Simplifier, valueIfConstant } from "../../model/simplify.ts";
 import { impliedBy, type StoreReader, specialise } from "../../model/specialise.ts";
 import { Path } from "./path.ts";
 import { controlRegisters, needsHost, type Plan } from "./plan.ts";
@@ -99,12 +99,13 @@ export class BlockBuilder {
       return;
     }
     const isNext = (target: number): Expr => build.apply("eq", next, build.constant(BigInt(target), next.width));
-    const targets = profile.successors(address).filter((target) => valueIfConstant(isNext(target)) !== 0n);
+    const range = valueRange(next);
+    const targets = profile.successors(address).filter(range.includes);
     if (targets.length > MOST_BRANCHES) {
       this.dispatch(path, next, targets);
       return;
     }
-    const coversAll = targets.length === valueRange(next).count;
+    const coversAll = targets.length === range.count;
     for (const target of coversAll ? targets.slice(0, -1) : targets)
       this.follow(path.branch(isNext(target)), target, history);
     if (coversAll) this.follow(path, targets.at(-1)!, history);
@@ -192,8 +193,7 @@ export class BlockBuilder {
         return;
       }
       const entries = new Array<Entry>(last - first + 2).fill(this.entry(undefined, known));
-      for (const target of targets)
-        if (target >= first && target <= last) entries[target - first] = this.block(target, known);
+      for (const target of targets) entries[target - first] = this.block(target, known);
       table = { first, entries, complete, offset: 0 };
       this.tables.set(key, table);
     }
@@ -204,18 +204,34 @@ export class BlockBuilder {
   }
 }
 
-/** Bounds on an address, and how many values it can take, from the bits of it that are constant. */
-function valueRange(address: Expr): { least: number; most: number; count: number } {
-  const [, yes, no] = address.args;
-  if (address.op === "mux" && yes!.op === "const" && no!.op === "const") {
-    const values = [Number(yes!.value), Number(no!.value)];
-    return { least: Math.min(...values), most: Math.max(...values), count: 2 };
+interface ValueRange {
+  readonly least: number;
+  readonly most: number;
+  readonly count: number;
+  readonly includes: (value: number) => boolean;
+}
+
+/** The values that an address can take, as far as its constant bits show. */
+function valueRange(address: Expr): ValueRange {
+  if (choosesConstant(address)) {
+    const values = address.args.slice(1).map((arg) => Number(valueIfConstant(arg)));
+    return {
+      least: Math.min(...values),
+      most: Math.max(...values),
+      count: 2,
+      includes: (value) => values.includes(value),
+    };
   }
-  const range = { least: 0, most: 0, count: 1 };
+  let fixed = 0;
+  let open = 0;
   for (const [part, low] of withOffsets(address.op === "concat" ? address.args : [address])) {
-    range.least += (part.op === "const" ? Number(part.value) : 0) * 2 ** low;
-    range.most += (part.op === "const" ? Number(part.value) : 2 ** part.width - 1) * 2 ** low;
-    if (part.op !== "const") range.count *= 2 ** part.width;
+    if (part.op === "const") fixed |= Number(part.value) << low;
+    else open |= (2 ** part.width - 1) << low;
   }
-  return range;
+  return {
+    least: fixed,
+    most: fixed | open,
+    count: 2 ** countOnes(BigInt(open)),
+    includes: (value) => (value & ~open) === fixed,
+  };
 }

@@ -13,7 +13,7 @@ const SLICE: number = 1 << 20;
 /** Single steps before the first compilation. A short run never compiles at all. */
 const WARM_UP: number = 20_000;
 /** About as many single steps as take the time that one cycle takes to compile. */
-const STEPS_PER_COMPILED_CYCLE: number = 2000;
+const STEPS_PER_COMPILED_CYCLE: number = 1000;
 
 interface Compiled {
   readonly blocks: Blocks;
@@ -151,9 +151,9 @@ export class WasmEngine implements Engine {
       this.layout.top = this.tablesStart;
       this.compiled = { blocks, folded, edges: this.profile.edges, run: compileBlocks(this.plan, blocks, this.budget) };
     }
-    // Waiting twice as long each time bounds the share of a run that goes to compiling.
-    const cost = this.warmUp + STEPS_PER_COMPILED_CYCLE * this.compiled!.blocks.compiledCycles;
-    this.patience = Math.min(2 * this.patience, cost);
+    // Stepping for about as long as compiling takes bounds the share of a run that goes to either.
+    this.patience =
+      (this.warmUp / WARM_UP) * (WARM_UP + STEPS_PER_COMPILED_CYCLE * this.compiled!.blocks.compiledCycles);
   }
 
   /** Returns true if the run must stop. */
