@@ -195,4 +195,5 @@ error = 0xFE:         MAR = console
                       wr
                       send 'O'
                       send 'R'
+                      nop                           // the last write takes this cycle
 halt = 0xFF:          goto halt

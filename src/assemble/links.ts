@@ -1,6 +1,6 @@
 import { bitsFor } from "../language/typed.ts";
 import { evaluate, stateOf } from "../model/evaluate.ts";
-import type { Register } from "../model/expr.ts";
+import { type Expr, type Register, walk } from "../model/expr.ts";
 import { encodeField, type Field, fieldMask, type JumpForm } from "../model/store.ts";
 import { fail } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
@@ -113,4 +113,27 @@ export function encodeLink(
       return settings.map(({ field, value }) => ({ field, value: evaluate(value, state) }));
   }
   return undefined;
+}
+
+/** The words whose addresses a link's conditions read. */
+export function wordsIn(link: Link): Set<Word> {
+  const words = new Set<Word>();
+  for (const option of link.options) {
+    for (const register of registersIn(option.form.condition!)) {
+      const subject = subjectOf(link, option, register);
+      if (typeof subject !== "bigint") words.add(subject);
+    }
+  }
+  return words;
+}
+
+const REGISTERS_IN: WeakMap<Expr, Set<Register>> = new WeakMap();
+
+function registersIn(condition: Expr): Set<Register> {
+  const known = REGISTERS_IN.get(condition);
+  if (known) return known;
+  const registers = new Set<Register>();
+  walk([condition], (expr) => expr.op === "reg" && registers.add(expr.register));
+  REGISTERS_IN.set(condition, registers);
+  return registers;
 }

@@ -1,12 +1,9 @@
-import { type Expr, type Register, walk } from "../model/expr.ts";
 import { fail, type Note, type Report } from "../source/diagnostic.ts";
 import { LIMITS } from "../source/limits.ts";
 import { grouped, hex, plural } from "../source/text.ts";
-import { type Link, subjectOf } from "./links.ts";
+import { type Link, wordsIn } from "./links.ts";
 import type { Pin, Section, Word } from "./microprogram.ts";
 import { Search } from "./search.ts";
-
-const MOST_RESTARTS: number = 40;
 
 /** Chooses an address for every word of a store with jumps. `start` is the address at reset, if that is known. */
 export function placeWords(
@@ -35,19 +32,22 @@ export function placeWords(
   }
   const groups = tiedGroups(loose, linksOf, (word) => pinned.has(word) || word === section.fill);
 
-  // A group that finds no room goes first in the next attempt. One that fails when first can never be placed.
-  let budget = LIMITS.placementSteps + 4 * size;
-  for (let attempt = 0; ; attempt++) {
-    const search = new Search(pinned, blocked, linksOf);
+  // Each attempt backtracks only a little. The word that it stuck at, and that word's group, go earlier in the next.
+  const urgency = new Map<Word, number>();
+  for (let budget = LIMITS.placementSteps + 4 * size; ; ) {
+    const search = new Search(pinned, blocked, linksOf, urgency);
     let outcome = "placed";
     const failed = groups.findIndex((group) => {
-      outcome = search.place(group, budget / 4);
+      outcome = search.place(group, search.wasted + 4 * size);
       return outcome !== "placed";
     });
     if (failed < 0) return search.addresses;
+    const stuck = search.stuckAt!;
     budget -= search.wasted + search.addresses.size;
+    // With only the pins in its way, a group that cannot be placed never can.
     const proved = failed === 0 && outcome === "impossible";
-    if (failed === 0 || budget <= 0 || attempt >= MOST_RESTARTS) failUnplaced(search.stuckAt!, linksOf, pinned, proved);
+    if (proved || budget <= 0) failUnplaced(stuck, linksOf, pinned, proved);
+    urgency.set(stuck, (urgency.get(stuck) ?? 0) + 2);
     groups.unshift(...groups.splice(failed, 1));
   }
 }
@@ -78,30 +78,7 @@ function pinWords({ words, store }: Section, start: number | undefined, report: 
   return pinned;
 }
 
-/** The words whose addresses a link's conditions read. */
-function wordsIn(link: Link): Set<Word> {
-  const words = new Set<Word>();
-  for (const option of link.options) {
-    for (const register of registersIn(option.form.condition!)) {
-      const subject = subjectOf(link, option, register);
-      if (typeof subject !== "bigint") words.add(subject);
-    }
-  }
-  return words;
-}
-
-const REGISTERS_IN: WeakMap<Expr, Set<Register>> = new WeakMap();
-
-function registersIn(condition: Expr): Set<Register> {
-  const known = REGISTERS_IN.get(condition);
-  if (known) return known;
-  const registers = new Set<Register>();
-  walk([condition], (expr) => expr.op === "reg" && registers.add(expr.register));
-  REGISTERS_IN.set(condition, registers);
-  return registers;
-}
-
-/** The loose words, in groups that are tied by jump conditions: the hardest groups first, each in order of its ties. */
+/** The loose words, in groups that are tied by jump conditions: those tied to a fixed word first, then the largest. */
 function tiedGroups(
   loose: readonly Word[],
   linksOf: ReadonlyMap<Word, Link[]>,

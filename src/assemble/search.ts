@@ -1,6 +1,6 @@
 import { countOnes } from "../model/bits.ts";
 import { PartialEvaluator } from "./known-bits.ts";
-import { type Link, type Option, subjectOf } from "./links.ts";
+import { type Link, type Option, subjectOf, wordsIn } from "./links.ts";
 import { type AddressPattern, ANYWHERE, addressesOf, type Word } from "./microprogram.ts";
 
 /** A backtracking search for addresses that satisfy the conditions of the words' jump forms. */
@@ -18,6 +18,7 @@ export class Search {
     pinned: ReadonlyMap<Word, number>,
     blocked: Uint8Array,
     private readonly linksOf: ReadonlyMap<Word, readonly Link[]>,
+    private readonly urgency: ReadonlyMap<Word, number>,
   ) {
     this.addresses = new Map(pinned);
     this.taken = blocked.slice();
@@ -25,10 +26,12 @@ export class Search {
 
   /** Places words that are tied together by jumps, or leaves them all unplaced. */
   place(group: readonly Word[], mostWasted: number): "placed" | "impossible" | "gave up" {
-    const words = this.tightestFirst(group);
+    const words: Word[] = [];
+    const order = this.tightestFirst(group);
     const choices: Generator<number>[] = [];
     let furthest = 0;
-    for (let depth = 0; depth < words.length; ) {
+    for (let depth = 0; depth < group.length; ) {
+      words[depth] ??= order.next().value;
       const word = words[depth]!;
       const held = this.addresses.get(word);
       if (held !== undefined) this.taken[held] = 0;
@@ -53,7 +56,7 @@ export class Search {
   }
 
   /** False only if no choice of the remaining addresses can satisfy the link. */
-  possible(link: Link): boolean {
+  private possible(link: Link): boolean {
     return link.options.some((option) => this.evaluator(link, option) !== undefined);
   }
 
@@ -68,19 +71,41 @@ export class Search {
     return care && !value ? undefined : evaluator;
   }
 
-  /** Of the first few words, which are tied to each other, starts with the one that has least choice. */
-  private tightestFirst(group: readonly Word[]): readonly Word[] {
-    if (group.length === 1) return group;
-    const rooms = group.slice(0, 3).map((word) => room(this.patternsFor(word)));
-    const tightest = rooms.indexOf(Math.min(...rooms));
-    return [group[tightest]!, ...group.toSpliced(tightest, 1)];
+  /** Yields the word with least choice left, given that those yielded before it have been placed. */
+  private *tightestFirst(group: readonly Word[]): Generator<Word> {
+    const ranks = new Map<Word, number>();
+    const byRank: Word[][] = [];
+    const offer = (word: Word, patterns: readonly AddressPattern[]): void => {
+      const rank = Math.min(32, Math.round(-Math.log2(room(patterns)))) + (this.urgency.get(word) ?? 0);
+      if (rank <= ranks.get(word)!) return;
+      ranks.set(word, rank);
+      while (byRank.length <= rank) byRank.push([]);
+      byRank[rank]!.push(word);
+    };
+    for (const word of group.toReversed()) {
+      ranks.set(word, -1);
+      offer(word, this.patternsFor(word));
+    }
+    while (byRank.length > 0) {
+      const word = byRank.at(-1)!.pop();
+      if (!word) byRank.pop();
+      if (!word || !ranks.delete(word)) continue;
+      yield word;
+      for (const link of this.linksOf.get(word) ?? []) {
+        for (const other of wordsIn(link)) if (ranks.has(other)) offer(other, this.patternsIn(link, other));
+      }
+    }
+  }
+
+  private patternsIn(link: Link, word: Word): AddressPattern[] {
+    return link.options.flatMap((option) => this.patternFor(word, link, option));
   }
 
   /** The addresses that the word's strictest link leaves it. */
   private patternsFor(word: Word): readonly AddressPattern[] {
     let patterns: readonly AddressPattern[] = [ANYWHERE];
     for (const link of this.linksOf.get(word) ?? []) {
-      const allowed = link.options.flatMap((option) => this.patternFor(word, link, option));
+      const allowed = this.patternsIn(link, word);
       if (room(allowed) < room(patterns)) patterns = allowed;
     }
     return patterns;

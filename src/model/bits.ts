@@ -2,12 +2,12 @@ const MASKS: bigint[] = [];
 
 /** `width` ones. */
 export function mask(width: number): bigint {
-  MASKS[width] ??= (1n << BigInt(width)) - 1n;
-  return MASKS[width];
+  while (MASKS.length <= width) MASKS.push((1n << BigInt(MASKS.length)) - 1n);
+  return MASKS[width]!;
 }
 
 export function bitsOf(value: bigint, low: number, width: number): bigint {
-  return (value >> BigInt(low)) & mask(width);
+  return BigInt.asUintN(width, low === 0 ? value : value >> BigInt(low));
 }
 
 export function withBits(value: bigint, low: number, width: number, bits: bigint): bigint {

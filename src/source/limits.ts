@@ -20,5 +20,5 @@ export const LIMITS = {
   /** Tokens that the macros and includes of one assembly may produce. */
   expansionTokens: 8_000_000,
   /** Addresses that the placer may try in vain. */
-  placementSteps: 1_000_000,
+  placementSteps: 100_000,
 } as const;
