@@ -5,11 +5,13 @@ import {
   disassemble,
   formatDiagnostic,
   loadMachine,
+  loadMicrocode,
   memoryFiles,
   Simulation,
   WilkesError,
+  writeImage,
 } from "../src/index.ts";
-import { library, text } from "./support/helpers.ts";
+import { expectOneError, library, text } from "./support/helpers.ts";
 import { Random, seeds } from "./support/random.ts";
 import { randomMachine } from "./support/random-machine.ts";
 
@@ -101,3 +103,14 @@ for (const [name, [source, read]] of Object.entries(READERS)) {
     assert.ok(refused > 30);
   });
 }
+
+test("a file with nothing in it is an error, but a blank image has source", () => {
+  const machine = library("sap1", { "empty.uc": "// nothing\n", "empty.asm": "", "blank.bin": new Uint8Array(1024) });
+  expectOneError(() => assemble(machine, ["empty.uc"]), /this microcode has no words/);
+  expectOneError(() => assemble(machine, ["empty.asm"]), /this program is empty/);
+  const source = disassemble(machine, loadMicrocode(machine, "blank.bin"));
+  assert.deepEqual(
+    writeImage(assemble(library("sap1", { "m.uc": source }), ["m.uc"]).image, "bin"),
+    new Uint8Array(1024),
+  );
+});

@@ -134,6 +134,7 @@ function assemblyOf(
 function assembleProgram(dialect: DialectName, sources: readonly SourceFile[], context: Context): Assembly {
   const program = DIALECTS[dialect].program!.read(sources, context);
   const { memory } = instructionSet(context.model);
+  if (program.image.words.size === 0) fail(context.path, "this program is empty");
   requireFit(program.image, memory, context.path);
   const segment = {
     memory: memory.name,
@@ -146,6 +147,7 @@ function assembleProgram(dialect: DialectName, sources: readonly SourceFile[], c
 
 function assembleMicrocode(dialect: DialectName, sources: readonly SourceFile[], context: Context): Assembly {
   const linked = link(DIALECTS[dialect].microcode!.read(sources, context), context.report);
+  if (linked.stores.every(({ image }) => image.words.size === 0)) fail(context.path, "this microcode has no words");
   const segments = linked.stores.map(({ section, image, addresses }): Segment => {
     const labels = [...linked.labels].filter(([, label]) => label.store === section.store);
     let words: Map<number, Word> | undefined;

@@ -22,7 +22,7 @@ export function disassembleStore(store: Store, image: Image, isMain: boolean): s
   const commonest = commonestWord(image);
   const fill = commonest.count > image.depth / 4 ? commonest.word : blankWord(store);
   const rows = store.table ? tableRows(store.table, image, fill, text) : addressRows(image, fill, text);
-  if (fill !== blankWord(store)) rows.unshift(["default:", text(fill)]);
+  if (fill !== blankWord(store) || rows.length === 0) rows.unshift(["default:", text(fill)]);
   return joinLines([...(isMain ? [] : [`.store ${store.name}`]), ...columns(rows)]);
 }
 

@@ -2,7 +2,7 @@ import type { Model } from "../model/machine.ts";
 import type { Hole } from "../model/pattern.ts";
 import { namesOfType, type Store } from "../model/store.ts";
 import { type Cursor, spanOf, splitTokens } from "../source/cursor.ts";
-import { fail, type Report } from "../source/diagnostic.ts";
+import { abandon, fail, type Report } from "../source/diagnostic.ts";
 import type { SourceFile } from "../source/file.ts";
 import { type Files, readSource } from "../source/files.ts";
 import { spell, type Token } from "../source/lexer.ts";
@@ -91,6 +91,7 @@ class MicrocodeReader implements LineReader {
       section.fill = word;
     } else if (routines && !row) {
       this.current.row = this.nowhere(word.span);
+      if (rest.some((token) => token.kind === "bad")) abandon();
       fail(word.span, "this word belongs to no routine", { hint: "begin one with 'always:' or 'NAME = opcode:'" });
     } else {
       if (row) word.row = { routine: row.routine, offset: row.offset++ };

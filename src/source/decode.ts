@@ -16,7 +16,11 @@ export function decodeSource(path: string, bytes: Uint8Array): SourceFile {
   if (bytes.length > LIMITS.sourceBytes) {
     fail(path, `this file is larger than the limit of ${LIMITS.sourceBytes >> 20} MiB for source text`);
   }
-  const text = decodeText(bytes) ?? fail(path, "this is a binary file, where source text was expected");
+  const text =
+    decodeText(bytes) ??
+    fail(path, "this is a binary file, where source text was expected", {
+      hint: "it has a zero byte, which text never does",
+    });
   return new SourceFile(path, text);
 }
 
