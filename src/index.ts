@@ -1,3 +1,6 @@
+export type { LintName } from "./analyse/lints/finding.ts";
+export type { Profile } from "./analyse/profile.ts";
+export { type LintOptions, lint, type TimedWord, type Timing, timing } from "./api/analysis.ts";
 export type { AssembleOptions, Assembly, Kind, LoadOptions, Segment, SourceOptions } from "./api/assembly.ts";
 export { assemble, disassemble, loadMicrocode, loadProgram } from "./api/assembly.ts";
 export { type ReadImageOptions, readImage, writeImage } from "./api/images.ts";
@@ -9,3 +12,4 @@ export type { Image } from "./model/image.ts";
 export { type Diagnostic, type Location, WilkesError } from "./source/diagnostic.ts";
 export { type Files, memoryFiles } from "./source/files.ts";
 export { formatDiagnostic } from "./source/render.ts";
+export { runTests, type Tally, type TestOptions, type TestReport, type TestResult } from "./testing/run.ts";

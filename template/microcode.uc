@@ -1,27 +1,29 @@
+// Each line is one cycle. Say what should happen, or name the signals: `mar <- pc` is `pc_out, mar_in`.
+
 // Every instruction begins by fetching itself.
-always:     pc_out, mar_in
-            ram_out, ir_in, pc_up
+always:     mar <- pc
+            ir <- ram[mar]; pc <- pc + 1
 
-LOAD = 1:   ir_out, mar_in
-            ram_out, a_in, done
+LOAD = 1:   mar <- ir[3:0]
+            a <- ram[mar]; done
 
-ADD = 2:    ir_out, mar_in
-            ram_out, b_in
-            sum_out, a_in, done
+ADD = 2:    mar <- ir[3:0]
+            b <- ram[mar]
+            a <- a + b; done
 
-SUB = 3:    ir_out, mar_in
-            ram_out, b_in
-            sum_out, a_in, subtract, done
+SUB = 3:    mar <- ir[3:0]
+            b <- ram[mar]
+            a <- a - b; done
 
-STORE = 4:  ir_out, mar_in
-            a_out, ram_in, done
+STORE = 4:  mar <- ir[3:0]
+            ram[mar] <- a; done
 
-JUMP = 5:   ir_out, pc_in, done
+JUMP = 5:   pc <- ir[3:0]; done
 
-JZ = 6 when zero:  ir_out, pc_in, done
+JZ = 6 when zero:  pc <- ir[3:0]; done
 JZ when !zero:     done
 
-SHOW = 7:   a_out, show, done
+SHOW = 7:   show; done
 
 // STOP, and any opcode that has no microcode.
 default:    stop

@@ -1,27 +1,29 @@
 // One line is one step. Steps that are not written do nothing.
 
-always:     CO, MI
-            RO, II, CE
+always:     MAR <- PC
+            IR <- RAM[MAR]; PC <- PC + 1
 
-LDA = 0x1:  IO, MI
-            RO, AI
+NOP = 0x0:  nop
 
-ADD = 0x2:  IO, MI
-            RO, BI
-            EO, AI, FI
+LDA = 0x1:  MAR <- IR[3:0]
+            A <- RAM[MAR]
 
-SUB = 0x3:  IO, MI
-            RO, BI
-            EO, AI, FI, SU
+ADD = 0x2:  MAR <- IR[3:0]
+            B <- RAM[MAR]
+            A <- A + B; FI
 
-STA = 0x4:  IO, MI
-            AO, RI
+SUB = 0x3:  MAR <- IR[3:0]
+            B <- RAM[MAR]
+            A <- A - B; FI
 
-LDI = 0x5:  IO, AI
+STA = 0x4:  MAR <- IR[3:0]
+            RAM[MAR] <- A
 
-JMP = 0x6:            IO, J
-JC  = 0x7 when CARRY: IO, J
-JZ  = 0x8 when ZERO:  IO, J
+LDI = 0x5:  A <- IR[3:0]
 
-OUT = 0xE:  AO, OI
+JMP = 0x6:            PC <- IR[3:0]
+JC  = 0x7 when CARRY: PC <- IR[3:0]
+JZ  = 0x8 when ZERO:  PC <- IR[3:0]
+
+OUT = 0xE:  OUT <- A
 HLT = 0xF:  HLT

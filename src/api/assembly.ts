@@ -1,4 +1,4 @@
-import { link } from "../assemble/link.ts";
+import { type LinkedStore, link } from "../assemble/link.ts";
 import { microcodeListing } from "../assemble/listing.ts";
 import type { Word } from "../assemble/microprogram.ts";
 import { instructionSet, programListing } from "../assemble/program.ts";
@@ -11,10 +11,13 @@ import { type Diagnostic, fail, Report, WilkesError } from "../source/diagnostic
 import type { SourceFile } from "../source/file.ts";
 import { extensionOf, readBytes, readSource } from "../source/files.ts";
 import { failUnknown } from "../source/suggest.ts";
+import { requireSourceKind, sourceKind } from "./file-kinds.ts";
 import { readImage, requireFit } from "./images.ts";
 import { type Machine, requireNamed, withinStack } from "./machine.ts";
 
 export type Kind = "microcode" | "program";
+
+const KIND_NAMES: Readonly<Record<Kind, string>> = { microcode: "microcode", program: "a program" };
 
 export interface SourceOptions {
   /** Found from the files if left out. */
@@ -44,6 +47,8 @@ export interface Segment {
   readonly used: number;
   /** @internal The source of the word at an address. */
   readonly sourceAt?: (address: number) => Word | undefined;
+  /** @internal */
+  readonly linked?: LinkedStore;
 }
 
 /** Microcode or a program, ready to load. Its own `image` and `labels` are those of its first segment. */
@@ -81,6 +86,7 @@ export function assemble(machine: Machine, paths: readonly string[] = [], option
       hint: "microcode goes after --microcode",
     });
   }
+  if (!options.dialect) for (const path of paths) requireSourceKind(path, KIND_NAMES[kind]);
   const work = kind === "program" ? assembleProgram : assembleMicrocode;
   const assembly = withinStack(context.path, () => context.report.attempt(() => work(name, sources, context)));
   if (!assembly) throw new WilkesError(context.report.diagnostics);
@@ -107,6 +113,11 @@ export function disassemble(machine: Machine, assembly: Assembly, options: Sourc
     microcode?.write(image, storeNamed(machine, memory), context),
   );
   return texts.includes(undefined) ? undefined : texts.join("\n");
+}
+
+/** @internal */
+export function requireKind({ kind, path }: Assembly, wanted: Kind): void {
+  if (kind !== wanted) fail(path, `this is ${KIND_NAMES[kind]}, where ${KIND_NAMES[wanted]} was expected`);
 }
 
 function dialectNamed(name: DialectName): (typeof DIALECTS)[DialectName] {
@@ -148,7 +159,8 @@ function assembleProgram(dialect: DialectName, sources: readonly SourceFile[], c
 function assembleMicrocode(dialect: DialectName, sources: readonly SourceFile[], context: Context): Assembly {
   const linked = link(DIALECTS[dialect].microcode!.read(sources, context), context.report);
   if (linked.stores.every(({ image }) => image.words.size === 0)) fail(context.path, "this microcode has no words");
-  const segments = linked.stores.map(({ section, image, addresses }): Segment => {
+  const segments = linked.stores.map((store): Segment => {
+    const { section, image, addresses } = store;
     const labels = [...linked.labels].filter(([, label]) => label.store === section.store);
     let words: Map<number, Word> | undefined;
     const sourceAt = (address: number): Word | undefined => {
@@ -164,14 +176,17 @@ function assembleMicrocode(dialect: DialectName, sources: readonly SourceFile[],
       used,
       labels: Object.fromEntries(labels.map(([name, { address }]) => [name, address])),
       sourceAt,
+      linked: store,
     };
   });
-  return assemblyOf("microcode", context.path, segments, context.report.diagnostics, () => microcodeListing(linked));
+  return assemblyOf("microcode", context.path, segments, context.report.diagnostics, () =>
+    microcodeListing(context.model, linked),
+  );
 }
 
 function load(machine: Machine, path: string, kind: Kind, options: LoadOptions): Assembly {
   const bytes = readBytes(machine.files, path);
-  const isSource = options.dialect !== undefined || ["uc", "mal", "jas", "asm", "s"].includes(extensionOf(path));
+  const isSource = options.dialect !== undefined || sourceKind(path) !== undefined;
   const format = options.format ?? (isSource ? undefined : detectFormat(path, bytes));
   if (!format) return assemble(machine, [path], { ...options, kind });
 

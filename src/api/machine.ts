@@ -4,6 +4,7 @@ import type { Model } from "../model/machine.ts";
 import { fail } from "../source/diagnostic.ts";
 import { type Files, readSource } from "../source/files.ts";
 import { failUnknown } from "../source/suggest.ts";
+import { requireSourceKind } from "./file-kinds.ts";
 
 export interface MachineOptions {
   /** Where the description, and every file named later, is read from. */
@@ -36,6 +37,7 @@ export interface Machine {
 
 /** Reads and checks a description. Throws a `WilkesError` with every fault found. */
 export function loadMachine(path: string, { files, parameters = {} }: MachineOptions): Machine {
+  requireSourceKind(path, "a description");
   const given = new Map(Object.entries(parameters).map(([name, value]) => [name, BigInt(value)]));
   const model = withinStack(path, () => elaborate(readSource(files, path), files, given));
   for (const name of given.keys())

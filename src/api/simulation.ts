@@ -1,3 +1,4 @@
+import { type Profile, Profiler } from "../analyse/profile.ts";
 import type { Word } from "../assemble/microprogram.ts";
 import { Tracer } from "../export/trace.ts";
 import { VcdWriter } from "../export/vcd.ts";
@@ -14,7 +15,8 @@ import { WasmEngine } from "../simulate/wasm/engine.ts";
 import { type Diagnostic, diagnostic, fail } from "../source/diagnostic.ts";
 import { failUnknown } from "../source/suggest.ts";
 import { grouped, hex, plural } from "../source/text.ts";
-import { type Assembly, assemble, type Segment } from "./assembly.ts";
+import { analysisOf } from "./analysis.ts";
+import { type Assembly, assemble, requireKind, type Segment } from "./assembly.ts";
 import { requireFit } from "./images.ts";
 import { type Machine, requireNamed, withinStack } from "./machine.ts";
 
@@ -37,13 +39,17 @@ export interface SimulationOptions {
   readonly onTrace?: (line: string) => void;
   /** Gets a Value Change Dump, piece by piece. */
   readonly onVcd?: (text: string) => void;
+  /** If true, cycles are counted for `profile`. */
+  readonly profile?: boolean;
 }
 
 /** A machine at reset, with its microcode and program loaded. */
 export class Simulation {
   private readonly model: Model;
   private readonly console: Console;
-  private readonly engine: Engine;
+  /** @internal */
+  readonly engine: Engine;
+  private readonly profiler: Profiler | undefined;
   private readonly microcode: Segment | undefined;
   private readonly observe: (() => () => void) | undefined;
 
@@ -51,15 +57,22 @@ export class Simulation {
     const { model } = machine;
     const { engine = "wasm", onOutput = () => {}, waitForInput = false } = options;
     if (!ENGINE_NAMES.includes(engine)) failUnknown(undefined, "engine", engine, ENGINE_NAMES);
+    const microcode = options.microcode ?? (model.microcode.length > 0 ? assemble(machine) : undefined);
+    if (microcode) requireKind(microcode, "microcode");
+    if (options.program) requireKind(options.program, "program");
+    if (options.profile) {
+      this.profiler = new Profiler(
+        analysisOf(machine, microcode ?? fail(undefined, "there is no microcode to profile")).flow,
+      );
+    }
     this.model = model;
     this.console = new Console(onOutput, waitForInput);
     this.engine = withinStack(
       undefined,
-      () => new (engine === "wasm" ? WasmEngine : ReferenceEngine)(model, this.console),
+      () => new (engine === "wasm" ? WasmEngine : ReferenceEngine)(this.profiler?.model ?? model, this.console),
     );
 
-    const segments =
-      (options.microcode ?? (model.microcode.length > 0 ? assemble(machine) : undefined))?.segments ?? [];
+    const segments = microcode?.segments ?? [];
     this.microcode = segments.find(({ memory }) => memory === model.stores[0]?.name);
     for (const store of model.stores) {
       if (segments.some(({ memory }) => memory === store.name)) continue;
@@ -90,9 +103,9 @@ export class Simulation {
   }
 
   /** Runs until the machine stops, or for at most this many more cycles. */
-  run(cycles: number = Number.POSITIVE_INFINITY): Stop {
+  run(cycles: number | bigint = Number.POSITIVE_INFINITY): Stop {
     const { engine, console, observe } = this;
-    const end = engine.cycles + Math.floor(cycles);
+    const end = engine.cycles + Math.floor(Number(cycles));
     let waits = false;
     while (!console.ending && !waits && engine.cycles < end) {
       const ended = observe?.();
@@ -101,6 +114,11 @@ export class Simulation {
     }
     console.flush();
     return console.ending?.kind ?? (waits ? "input" : "cycles");
+  }
+
+  /** Where the cycles so far have gone, if the `profile` option is set. */
+  profile(): Profile | undefined {
+    return this.profiler?.read(this.engine);
   }
 
   /** Queues bytes, or text as UTF-8, for the console. */
@@ -142,13 +160,13 @@ export class Simulation {
   }
 
   /** A word of a memory, view, register file or store. */
-  read(memory: string, address: number): bigint {
-    return this.engine.word(this.memoryWith(memory, address), address);
+  read(memory: string, address: number | bigint): bigint {
+    return this.engine.word(this.memoryWith(memory, Number(address)), Number(address));
   }
 
-  write(memory: string, address: number, value: bigint | number): void {
-    const found = this.memoryWith(memory, address);
-    this.engine.setWord(found, address, bitsOf(value, found));
+  write(memory: string, address: number | bigint, value: bigint | number): void {
+    const found = this.memoryWith(memory, Number(address));
+    this.engine.setWord(found, Number(address), bitsOf(value, found));
   }
 
   /** Writes an image's words. The other addresses get its `fill`, unless that is 0. */
@@ -189,6 +207,7 @@ export class Simulation {
       const line = tracer?.begin(engine.cycles + 1, state);
       return () => {
         if (line) onTrace?.(line());
+        this.console.flush();
         vcd?.sample(state, engine.picoseconds);
       };
     };

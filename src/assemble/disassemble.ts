@@ -1,67 +1,68 @@
 import { addressWidth } from "../model/bits.ts";
-import { commonestWord, type Image, wordAt } from "../model/image.ts";
-import {
-  type AddressLine,
-  blankWord,
-  decodeField,
-  defaulter,
-  type Field,
-  fieldApplies,
-  fieldMask,
-  type Store,
-  type TableAddress,
-  withComputed,
-} from "../model/store.ts";
-import { columns, hex, joinLines } from "../source/text.ts";
-import { settingText } from "./encode.ts";
+import { registersIn } from "../model/expr.ts";
+import { fillOf, type Image, wordAt } from "../model/image.ts";
+import type { Model } from "../model/machine.ts";
+import { type AddressLine, blankWord, type Store, type TableAddress } from "../model/store.ts";
+import type { Files } from "../source/files.ts";
+import { columns, hex, hexDigits, joinLines } from "../source/text.ts";
 import { addressesOf } from "./microprogram.ts";
+import { SourceWriter, type WordSource } from "./word-source.ts";
 
-/** Source, with fields by name, that assembles to the same bits. */
-export function disassembleStore(store: Store, image: Image, isMain: boolean): string {
-  const text = wordPrinter(store);
-  const commonest = commonestWord(image);
-  const fill = commonest.count > image.depth / 4 ? commonest.word : blankWord(store);
-  const rows = store.table ? tableRows(store.table, image, fill, text) : addressRows(image, fill, text);
-  if (fill !== blankWord(store) || rows.length === 0) rows.unshift(["default:", text(fill)]);
-  return joinLines([...(isMain ? [] : [`.store ${store.name}`]), ...columns(rows)]);
-}
+type NameOf = (address: number) => string | undefined;
 
-/** Writes a word as the settings that differ from the defaults. */
-export function wordPrinter(store: Store): (word: bigint) => string {
-  const withDefaults = defaulter(store);
-  const defaults = store.jumps.filter((form) => form.isDefault);
-  const nextFields = new Set(
-    defaults.flatMap((form) => form.settings.filter(({ value }) => value.op !== "const").map(({ field }) => field)),
-  );
-  const isComputed = (field: Field): boolean => store.computed.some((each) => each.field === field);
-  const all = [...store.fields.values()];
-  const fields = [...all.filter((field) => !isComputed(field)), ...all.filter(isComputed)];
-  return (word) => {
-    const chosen: Field[] = [];
-    let written = 0n;
-    const assembled = (): bigint => withComputed(store, withDefaults(word & written, written), written);
-    let wrong = assembled() ^ word;
-    for (const field of fields) {
-      const open = fieldMask(field) & ~written;
-      if (!fieldApplies(field, word) || !(open & wrong || (open && nextFields.has(field)))) continue;
-      chosen.push(field);
-      written |= field.when.reduce((bits, format) => bits | fieldMask(format.field), fieldMask(field));
-      wrong = assembled() ^ word;
-    }
-    if (wrong) return `word = ${hex(word, store.width)}`;
-    const items = chosen.map((field) => settingText(field, decodeField(field, word)));
-    if (defaults.length > 0 && !chosen.some((field) => nextFields.has(field))) items.push("nojump");
-    return items.join(", ") || "nop";
+/** Source, with transfers and labels, that assembles to the same bits. */
+export function disassembleStore(model: Model, store: Store, image: Image, files: Files): string {
+  const writer = new SourceWriter(model, store, files);
+  const fill = fillOf(image, blankWord(store));
+  const text = ({ items, jump, comment }: WordSource, nameOf?: NameOf, next?: number): string => {
+    const line = [...items, ...(jump ? writer.describer.jumpItems(jump, nameOf, next) : [])].join("; ") || "nop";
+    return comment && comment !== line ? `${line}  // ${comment}` : line;
   };
+
+  // One line stands for many addresses, so its jump must not depend on where it is.
+  const isFixed = store.jumps.every(
+    ({ here, condition, settings }) =>
+      !registersIn([...settings.map(({ value }) => value), ...(condition ? [condition] : [])]).has(here),
+  );
+  const filler = fill === blankWord(store) ? undefined : writer.write(fill, 0, isFixed);
+  const words = new Map<number, WordSource>();
+  for (let address = 0; address < image.depth && !store.table; address++) {
+    if (wordAt(image, address) !== fill) words.set(address, writer.write(wordAt(image, address), address));
+  }
+  const bits = addressWidth(image.depth);
+  const named = new Set<number>();
+  const nameOf: NameOf = (address) => {
+    if (!words.has(address)) return undefined;
+    named.add(address);
+    return `L${hexDigits(address, bits)}`;
+  };
+
+  const order = readingOrder(words);
+  const top = filler ? [["default:", text(filler, nameOf)]] : [];
+  const lines = order.map((address, index) => text(words.get(address)!, nameOf, order[index + 1]));
+  const rows = store.table
+    ? tableRows(store.table, image, fill, (word) => text(writer.write(word, 0)))
+    : order.map((at, index) => [`${named.has(at) ? `${nameOf(at)} = ` : ""}${hex(at, bits)}:`, lines[index]!]);
+  const all = top.length + rows.length > 0 ? [...top, ...rows] : [["default:", text(writer.write(fill, 0, isFixed))]];
+  return joinLines([...(store === model.stores[0] ? [] : [`.store ${store.name}`]), ...columns(all)]);
 }
 
-function addressRows(image: Image, fill: bigint, text: (word: bigint) => string): string[][] {
-  const rows: string[][] = [];
-  for (let address = 0; address < image.depth; address++) {
-    const word = wordAt(image, address);
-    if (word !== fill) rows.push([`${hex(address, addressWidth(image.depth))}:`, text(word)]);
+/** By address, except that a word which only one other goes on to is put after that one. */
+function readingOrder(words: ReadonlyMap<number, WordSource>): number[] {
+  const arrivals = new Map<number, number>();
+  for (const { jump } of words.values()) {
+    for (const target of jump?.targets ?? [])
+      arrivals.set(target, (arrivals.get(target) ?? 0) + (jump!.isDefault ? 1 : 2));
   }
-  return rows;
+  const order = new Set<number>();
+  const follows = (address: number): boolean => arrivals.get(address) === 1;
+  for (const head of [...[...words.keys()].filter((address) => !follows(address)), ...words.keys()]) {
+    for (let at: number | undefined = head; at !== undefined && words.has(at) && !order.has(at); ) {
+      order.add(at);
+      at = words.get(at)!.jump?.targets.find(follows);
+    }
+  }
+  return [...order];
 }
 
 /** Each step is split only on the address lines that its word really depends on. */

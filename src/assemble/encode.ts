@@ -1,8 +1,7 @@
 import { bitsFor } from "../language/typed.ts";
-import { decodeField, encodeField, type Field, fieldMask } from "../model/store.ts";
+import { decodeField, encodeField, type Field, fieldMask, settingText } from "../model/store.ts";
 import { fail } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
-import { hex } from "../source/text.ts";
 
 interface Claim {
   readonly field: Field;
@@ -46,11 +45,4 @@ export function failConflict(
 
 function describe({ field, bits }: Claim): string {
   return `'${settingText(field, decodeField(field, bits))}'`;
-}
-
-/** A setting as it is written in microcode. */
-export function settingText(field: Field, value: bigint): string {
-  if (field.isSignal && value === 1n) return field.name;
-  for (const [name, named] of field.values) if (named === value) return `${field.name} = ${name}`;
-  return `${field.name} = ${field.width > 3 ? hex(value, field.width) : value}`;
 }

@@ -4,7 +4,7 @@ import { bracketStep, spanOf, splitTokens } from "../source/cursor.ts";
 import { fail } from "../source/diagnostic.ts";
 import type { Token } from "../source/lexer.ts";
 import { parseLiteral } from "../source/literals.ts";
-import { failUnknown } from "../source/suggest.ts";
+import { closest, failUnknown } from "../source/suggest.ts";
 import { plural } from "../source/text.ts";
 import { type AddressPattern, ANYWHERE, type Routine } from "./microprogram.ts";
 import type { Preprocessor } from "./preprocess.ts";
@@ -87,14 +87,17 @@ export class RoutineReader {
     };
   }
 
-  private opcodesOf({ name, value, conditions, tokens }: Heading, isNew: boolean): readonly AddressPattern[] {
+  private opcodesOf({ name, value, tokens }: Heading, isNew: boolean): readonly AddressPattern[] {
     const { opcode } = this.table;
     if (name && !isNew && !value) return this.opcodes.get(name.text)!;
     const written = value ?? (name && this.source.constants.has(name.text) ? [name] : undefined);
     if (!written) {
-      if (conditions || !opcode) return [ANYWHERE];
-      fail(name, `'${name!.text}' has no opcode`, {
-        hint: `write '${name!.text} = 2:', or 'always:' for words that begin every instruction`,
+      if (!name || !opcode) return [ANYWHERE];
+      const meant = closest(name.text, this.opcodes.keys());
+      fail(name, `'${name.text}' has no opcode`, {
+        hint: meant
+          ? `did you mean '${meant}'?`
+          : `write '${name.text} = 2:', or 'always:' for words that begin every instruction`,
       });
     }
     if (!opcode) fail(spanOf(tokens), "this store is addressed by its step alone, so there is no opcode to give");

@@ -1,6 +1,7 @@
 import { evaluateConstant } from "../language/constant.ts";
 import { parseWholeExpression } from "../language/parse-expression.ts";
-import { fillPattern, type Hole, holesOf } from "../model/pattern.ts";
+import type { Model } from "../model/machine.ts";
+import { fillPattern, type Hole, holesOf, type Pattern } from "../model/pattern.ts";
 import { type Field, type JumpForm, namesOfType, type Store } from "../model/store.ts";
 import { bracketStep, spanOf } from "../source/cursor.ts";
 import { abandon, fail } from "../source/diagnostic.ts";
@@ -11,16 +12,33 @@ import { type Deferred, labelReference, type Word } from "./microprogram.ts";
 import { isSeparator, type Match, PatternSet } from "./patterns.ts";
 import type { Preprocessor } from "./preprocess.ts";
 
-/** Reads the comma-separated items of a word for one store: settings, macros and jumps. */
+function isArrow({ text }: Token): boolean {
+  return text === "<-";
+}
+
+function itemEnd(tokens: readonly Token[], start: number): number {
+  let end = start;
+  for (let depth = 0; end < tokens.length && (depth > 0 || !isSeparator(tokens[end]!)); end++) {
+    depth += bracketStep(tokens[end]!);
+  }
+  return end;
+}
+
+/** Reads the comma-separated items of a word for one store: settings, transfers, macros and jumps. */
 export class ItemReader {
   private readonly jumps: PatternSet<JumpForm> = new PatternSet();
   private readonly fields: Map<string, Field>;
+  /** The names that a destination may begin with. */
+  private readonly places: ReadonlySet<string>;
   private readonly fieldsWithValue: Map<string, Field[]> = new Map();
 
   constructor(
+    { registers, memories, wires, aliases }: Model,
     private readonly store: Store,
     private readonly source: Preprocessor,
   ) {
+    const names = [...[...registers, ...memories, ...wires].map(({ name }) => name!), ...aliases.keys(), "console"];
+    this.places = new Set(names.map((name) => name.split(/[[.]/, 1)[0]!));
     const { width } = store;
     const whole = { name: "word", width, ranges: [{ low: 0, width }], values: new Map(), when: [], default: undefined };
     this.fields = new Map([["word", { ...whole, isSignal: false, activeLow: false }], ...store.fields]);
@@ -41,16 +59,35 @@ export class ItemReader {
         start++;
         continue;
       }
-      let end = start;
-      for (let depth = 0; end < tokens.length && (depth > 0 || !isSeparator(tokens[end]!)); end++) {
-        depth += bracketStep(tokens[end]!);
-      }
+      const end = itemEnd(tokens, start);
       const item = tokens.slice(start, end);
       const span = use ?? spanOf(item);
-      start = this.setting(item, word, span)
-        ? end
-        : (this.pattern(tokens, start, word, use) ?? this.bare(item, word, span, end));
+      const transferEnd = this.transferEnd(tokens, start);
+      if (transferEnd !== undefined) {
+        const byMacro = item.some(isArrow) ? this.pattern(tokens, start, word, use, true) : undefined;
+        const written = tokens.slice(start, transferEnd);
+        if (byMacro === undefined)
+          word.transfers = [...(word.transfers ?? []), { tokens: written, span: use ?? spanOf(written) }];
+        start = byMacro ?? transferEnd;
+      } else if (this.setting(item, word, span)) start = end;
+      else start = this.pattern(tokens, start, word, use) ?? this.bare(item, word, span, end);
     }
+  }
+
+  /** Where a transfer that begins here ends. Before its arrow, it may have a list of destinations. */
+  private transferEnd(tokens: readonly Token[], start: number): number | undefined {
+    for (let at = start; at < tokens.length; ) {
+      const end = itemEnd(tokens, at);
+      const item = tokens.slice(at, end);
+      if (item.some(isArrow)) return end;
+      const root = item.find((token) => token.text !== "(")?.text ?? "";
+      const isPlace =
+        this.places.has(root) &&
+        (item.length === 1 || ["(", "[", "."].some((text) => text === item[1]!.text || text === item[0]!.text));
+      if (!isPlace || tokens[end]?.text !== ",") break;
+      at = end + 1;
+    }
+    return undefined;
   }
 
   /** `SIGNAL`, `GROUP.SIGNAL`, `FIELD.value` or `FIELD = value`. */
@@ -72,9 +109,18 @@ export class ItemReader {
   }
 
   /** A macro or a jump, which may run over several items. Returns where it ends. */
-  private pattern(tokens: readonly Token[], start: number, word: Word, use: Span | undefined): number | undefined {
-    const [macro] = this.source.macros.short.match(tokens, start);
-    const jumps = macro ? [] : this.jumps.match(tokens, start);
+  private pattern(
+    tokens: readonly Token[],
+    start: number,
+    word: Word,
+    use: Span | undefined,
+    hasArrow: boolean = false,
+  ): number | undefined {
+    // A pattern such as "{value} << 8" must not take a transfer for its operand.
+    const suits = ({ pattern: { elements } }: { readonly pattern: Pattern }): boolean =>
+      !hasArrow || elements[0]!.kind !== "hole" || elements.some((each) => each.kind !== "hole" && isArrow(each));
+    const macro = this.source.macros.short.match(tokens, start).find(suits);
+    const jumps = macro ? [] : this.jumps.match(tokens, start).filter(suits);
     const end = (macro ?? jumps[0])?.end;
     if (end === undefined) return undefined;
     const span = use ?? spanOf(tokens.slice(start, end));
@@ -135,6 +181,16 @@ export class ItemReader {
       fail(first, `the field '${first.text}' needs a value`, { hint: `write: ${first.text} = …` });
     }
 
+    if (
+      this.places.has(first.text) &&
+      ["=", ":=", "<="].includes(second?.text ?? "") &&
+      this.source.macros.short.startingWith(first).length === 0
+    ) {
+      fail(second, `'${first.text}' is not a field, so it is loaded by a transfer`, {
+        hint: `write: ${first.text} <- ${spell(item.slice(2))}`,
+      });
+    }
+
     const { short, long } = this.source.macros;
     const known = new Set([
       ...[...this.store.fields.keys()].flatMap((name) => name.split(".")),
@@ -149,6 +205,14 @@ export class ItemReader {
     const similar = [...this.jumps.startingWith(first), ...short.startingWith(first), ...long.startingWith(first)];
     const stranger = item.find((token) => token.kind === "name" && !known.has(token.text));
     // A stranger in a known pattern may only be a label.
+    // Several plain words in a row are more likely a remark than a misspelling.
+    const isProse =
+      item.some(({ text }) => text === "#") ||
+      (item.length > 2 && item.every(({ kind }) => kind === "name") && similar.length === 0);
+    if (isProse)
+      fail(spanOf(item), `'${spell(item)}' is no item of a word`, {
+        hint: "items are separated by commas, and a comment begins with //",
+      });
     if (stranger && (similar.length === 0 || closest(stranger.text, known)))
       failUnknown(stranger, "name", stranger.text, known);
     const forms = similar.slice(0, 6).map((pattern) => `'${fillPattern(pattern, (hole) => `{${hole.name.text}}`)}'`);

@@ -1,15 +1,14 @@
 import { evaluate, stateOf } from "../model/evaluate.ts";
 import { walk } from "../model/expr.ts";
 import type { Image } from "../model/image.ts";
-import { blankWord, defaulter, type Store, withComputed } from "../model/store.ts";
+import { blankWord, type Store } from "../model/store.ts";
 import { fail, type Report } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
 import type { Token } from "../source/lexer.ts";
 import { failUnknown } from "../source/suggest.ts";
-import { hex } from "../source/text.ts";
-import { WordBuilder } from "./encode.ts";
-import { encodeLink, type Link, linkOf } from "./links.ts";
-import type { Constant, Deferred, Microprogram, Section, Word } from "./microprogram.ts";
+import { wordEncoder } from "./encode-word.ts";
+import { type Link, linkOf } from "./links.ts";
+import type { Constant, Microprogram, Section, Word } from "./microprogram.ts";
 import { placeWords } from "./place.ts";
 import { placeRows } from "./table.ts";
 
@@ -26,6 +25,7 @@ export interface LinkedStore {
   readonly image: Image;
   /** In source order. A word of a store addressed by state has many addresses. */
   readonly addresses: ReadonlyMap<Word, readonly number[]>;
+  readonly links: ReadonlyMap<Word, Link>;
 }
 
 export interface Linked {
@@ -54,18 +54,29 @@ export function link(program: Microprogram, report: Report): Linked {
 
   const stores = program.sections.map((section, index) => {
     const addresses = placements[index]!;
-    return { section, addresses, image: encodeSection(section, addresses, links[index]!, labels, report) };
+    return {
+      section,
+      addresses,
+      links: links[index]!,
+      image: encodeSection(section, addresses, links[index]!, labels, report),
+    };
   });
   report.check();
   return { stores, labels, constants: program.constants };
 }
 
-function collectLabels({ sections }: Microprogram, report: Report): Map<string, Label> {
+function collectLabels({ sections, constants }: Microprogram, report: Report): Map<string, Label> {
   const labels = new Map<string, Label>();
   for (const { words, store } of sections) {
     for (const word of words) {
       for (const name of word.labels) {
         const earlier = labels.get(name.text);
+        // A routine may be headed by the constant that is its opcode.
+        const constant = store.table ? undefined : constants.get(name.text);
+        if (constant) {
+          const message = constant.span ? "it is a constant too" : "it is a parameter of the machine";
+          report.error(name, `'${name.text}' is defined twice`, { notes: [{ message, span: constant.span }] });
+        }
         if (!earlier) labels.set(name.text, { name, word, store, uses: [], address: 0 });
         else {
           report.error(name, `the label '${name.text}' is defined twice`, {
@@ -105,7 +116,9 @@ function resolveSection(
       const kind = field.values.size > 0 ? `${field.name} value` : "label";
       for (const name of value.names) if (name.text !== "here") use(name, [...field.values.keys()], kind);
     }
-    const found = linkOf(word, next, section, target);
+    const found = linkOf(word, next, section, (name) =>
+      name.text === "here" && !labels.has("here") ? word : target(name),
+    );
     if (found) links.set(word, found);
   };
   for (const [index, word] of section.words.entries()) report.attempt(() => resolve(word, section.words[index + 1]));
@@ -114,7 +127,7 @@ function resolveSection(
 }
 
 /** Undefined for a store that another store's word addresses. */
-function resetAddress({ address }: Store): number | undefined {
+export function resetAddress({ address }: Store): number | undefined {
   let dependsOnStore = false;
   walk([address], (expr) => {
     dependsOnStore ||= expr.op === "read" && expr.memory.kind === "store";
@@ -130,20 +143,9 @@ function encodeSection(
   labels: ReadonlyMap<string, Label>,
   report: Report,
 ): Image {
-  const withDefaults = defaulter(store);
-  const encode = (word: Word, here: number): bigint => {
-    const builder = new WordBuilder();
-    const late = (value: Deferred): bigint => value.compute((name) => BigInt(labels.get(name.text)?.address ?? here));
-    for (const { field, value, span } of word.settings)
-      builder.set(field, typeof value === "bigint" ? value : late(value), span);
-    const jump = links.get(word);
-    if (jump) {
-      const addressOf = (each: Word): number => (each === word ? here : addresses.get(each)![0]!);
-      for (const { field, value } of encodeLink(jump, addressOf) ?? failUnreachable(jump, addressOf))
-        builder.set(field, value, jump.span);
-    }
-    return withComputed(store, withDefaults(builder.bits, builder.written), builder.written);
-  };
+  const encodeWord = wordEncoder(store, (name) => labels.get(name.text)?.address);
+  const encode = (word: Word, here: number): bigint =>
+    encodeWord(word, here, links.get(word), (each) => addresses.get(each)![0]!);
 
   const words = new Map<number, bigint>();
   const put = (word: Word, places: Iterable<number>): void => {
@@ -164,14 +166,4 @@ function encodeSection(
       ),
     );
   return { width: store.width, depth: size, words, fill: blankWord(store) };
-}
-
-function failUnreachable({ from, options, span }: Link, addressOf: (word: Word) => number): never {
-  const targets = options[0]!.operands.map((each) => hex(typeof each === "bigint" ? each : addressOf(each)));
-  fail(span, `this jump cannot go from ${hex(addressOf(from))} to ${targets.join(" and ") || "its target"}`, {
-    notes: options
-      .slice(0, 4)
-      .map(({ form }) => ({ message: "the condition of this form is not met", span: form.span })),
-    hint: "remove a fixed address, and the word will be placed where the jump can reach",
-  });
 }

@@ -1,7 +1,7 @@
 import { bitsFor } from "../language/typed.ts";
 import { evaluate, stateOf } from "../model/evaluate.ts";
-import { type Expr, type Register, walk } from "../model/expr.ts";
-import { encodeField, type Field, fieldMask, type JumpForm } from "../model/store.ts";
+import { type Expr, type Register, registersIn } from "../model/expr.ts";
+import { encodeField, type Field, fieldMask, type JumpForm, type Store } from "../model/store.ts";
 import { fail } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
 import type { Token } from "../source/lexer.ts";
@@ -37,14 +37,8 @@ export function linkOf(
     return { from: word, options: fitting(word, options, jump.span), span: jump.span };
   }
 
-  const forms = section.store.jumps.filter((form) => form.isDefault);
-  const setByHand = (form: JumpForm): boolean =>
-    word.settings.some(
-      ({ field }) =>
-        field.width === section.store.width ||
-        form.settings.some((own) => own.field === field && own.value.op !== "const"),
-    );
-  if (forms.length === 0 || forms.some(setByHand)) return undefined;
+  const forms = defaultForms(word, section.store);
+  if (forms.length === 0) return undefined;
   if (!next) {
     const which = word === section.fill ? "the default word" : "the last word";
     fail(word.span, `${which} has no next line to go on to`, { hint: "give it a jump, or write 'nojump'" });
@@ -53,12 +47,23 @@ export function linkOf(
   return { from: word, options: fitting(word, options, word.span), span: word.span };
 }
 
+/** The forms by which a word with no jump goes on: none, if it sets their address field by hand. */
+export function defaultForms({ settings }: Word, store: Store): JumpForm[] {
+  const forms = store.jumps.filter((form) => form.isDefault);
+  const setsByHand = ({ field, isImplied }: Setting): boolean =>
+    !isImplied &&
+    (field.width === store.width ||
+      forms.some((form) => form.settings.some((own) => own.field === field && own.value.op !== "const")));
+  return settings.some(setsByHand) ? [] : forms;
+}
+
 function resolved(
   operand: bigint | Deferred | Word,
   register: Register,
   span: Span,
   find: (label: Token) => Word,
 ): Word | bigint {
+  if (typeof operand === "bigint" && operand < 0n) fail(span, "an address cannot be negative");
   if (typeof operand === "bigint") return bitsFor(operand, register.width, span, "this jump");
   if ("settings" in operand) return operand;
   return operand.label ? find(operand.label) : fail(operand.span, "a jump goes to a label or to a fixed address");
@@ -119,7 +124,7 @@ export function encodeLink(
 export function wordsIn(link: Link): Set<Word> {
   const words = new Set<Word>();
   for (const option of link.options) {
-    for (const register of registersIn(option.form.condition!)) {
+    for (const register of registersOf(option.form.condition!)) {
       const subject = subjectOf(link, option, register);
       if (typeof subject !== "bigint") words.add(subject);
     }
@@ -129,11 +134,10 @@ export function wordsIn(link: Link): Set<Word> {
 
 const REGISTERS_IN: WeakMap<Expr, Set<Register>> = new WeakMap();
 
-function registersIn(condition: Expr): Set<Register> {
+function registersOf(condition: Expr): Set<Register> {
   const known = REGISTERS_IN.get(condition);
   if (known) return known;
-  const registers = new Set<Register>();
-  walk([condition], (expr) => expr.op === "reg" && registers.add(expr.register));
+  const registers = registersIn([condition]);
   REGISTERS_IN.set(condition, registers);
   return registers;
 }

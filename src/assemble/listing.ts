@@ -1,16 +1,19 @@
 import { addressWidth } from "../model/bits.ts";
 import { wordAt } from "../model/image.ts";
+import type { Model } from "../model/machine.ts";
+import { blankWord } from "../model/store.ts";
 import { lineOf, type Span } from "../source/file.ts";
 import { printable } from "../source/render.ts";
 import { columns, grouped, hex, hexDigits, joinLines, plural } from "../source/text.ts";
+import { WordDescriber } from "./describe.ts";
 import type { Linked, LinkedStore } from "./link.ts";
 import type { Word } from "./microprogram.ts";
 
 const MAP_COLUMNS: number = 64;
 
 /** Each store's words and map, then the cross-reference. */
-export function microcodeListing(linked: Linked): string {
-  const stores = linked.stores.flatMap((store) => [...wordLines(store), "", ...mapLines(store), ""]);
+export function microcodeListing(model: Model, linked: Linked): string {
+  const stores = linked.stores.flatMap((store) => [...wordLines(model, store), "", ...mapLines(store), ""]);
   return joinLines([...stores, ...crossReference(linked)].map(printable));
 }
 
@@ -22,7 +25,7 @@ export function placeOf(span: Span): string {
   return `${fileName(span)}:${lineOf(span)}`;
 }
 
-function wordLines({ section, image, addresses }: LinkedStore): string[] {
+function wordLines(model: Model, { section, image, addresses }: LinkedStore): string[] {
   const { store, fill } = section;
   const bits = addressWidth(image.depth);
   const addressText = (places: readonly number[]): string => {
@@ -33,13 +36,17 @@ function wordLines({ section, image, addresses }: LinkedStore): string[] {
       .map(({ low, width }) => Array.from({ length: width }, (_, at) => digit(low + width - 1 - at)).join(""))
       .join(" ");
   };
-  const row = (address: string, at: number, word: Word, label: string): string[] => [
-    address,
-    hexDigits(wordAt(image, at), image.width),
-    placeOf(word.span),
-    label,
-    word.text,
-  ];
+  const describer = new WordDescriber(model, store);
+  const blank = blankWord(store);
+  // Whoever writes transfers also wants to see which signals they came to.
+  const showsSettings = section.words.some(({ transfers }) => transfers);
+  const row = (address: string, at: number, word: Word, label: string): string[] => {
+    const value = wordAt(image, at);
+    const jump = describer.jumpOf(value, at);
+    const settings = showsSettings ? describer.explainer.settings(value, (value ^ blank) & ~(jump?.bits ?? 0n)) : [];
+    const effect = describer.items(value, jump).join("; ");
+    return [address, hexDigits(value, image.width), placeOf(word.span), label, word.text, effect, settings.join(", ")];
+  };
   const rows = [...addresses].map(([word, places]) =>
     row(addressText(places), places[0]!, word, word.labels.map(({ text }) => `${text}:`).join(" ")),
   );
@@ -51,7 +58,7 @@ function wordLines({ section, image, addresses }: LinkedStore): string[] {
   return [
     `Store ${store.name}: ${grouped(used.size)} of ${plural(image.depth, "word")} used, ${image.width} bits each${lines}`,
     "",
-    ...columns([["address", "word", "source", "label", "text"], ...rows]),
+    ...columns([["address", "word", "source", "label", "text", "effect", showsSettings ? "settings" : ""], ...rows]),
   ];
 }
 

@@ -1,4 +1,5 @@
 import { holesOf, type Pattern } from "../model/pattern.ts";
+import { bracketStep } from "../source/cursor.ts";
 import { fail, refuse } from "../source/diagnostic.ts";
 import { type Span, textOf } from "../source/file.ts";
 import type { Token } from "../source/lexer.ts";
@@ -11,12 +12,31 @@ export interface Macro {
   readonly body: readonly (readonly Token[])[];
 }
 
+/** The names before a line's colons, as in `a: b = 5: …`. */
+function labelsOn(line: readonly Token[]): string[] {
+  const names: string[] = [];
+  let start = 0;
+  let depth = 0;
+  for (const [at, token] of line.entries()) {
+    if (token.text === "?" || line[0]!.text === ".") break;
+    depth += bracketStep(token);
+    if (depth > 0 || token.text !== ":") continue;
+    const { kind, text } = line[start]!;
+    const isLabel = kind === "name" && (at === start + 1 || line[start + 1]!.text === "=");
+    if (isLabel && text !== "default" && text !== "always") names.push(text);
+    start = at + 1;
+  }
+  return names;
+}
+
 /** The macros defined so far. A short macro is part of one line; a long one stands for whole lines. */
 export class Macros {
   readonly short: PatternSet<Macro> = new PatternSet();
   readonly long: PatternSet<Macro> = new PatternSet();
   private readonly shapes: Map<string, Span> = new Map();
   private readonly active: Macro[] = [];
+  /** Where the outermost macro that is being expanded was called. */
+  use: Span | undefined;
   private expansions: number = 0;
   private produced: number = 0;
 
@@ -51,7 +71,7 @@ export class Macros {
     });
     // Each expansion gets its own copy of the labels that the macro defines.
     const { body } = match.owner;
-    const labels = new Set(body.filter((line) => line[1]?.text === ":").map((line) => line[0]!.text));
+    const labels = new Set(body.flatMap(labelsOn));
     const suffix = labels.size > 0 ? `#${++this.expansions}` : "";
     const lines = body.map((line) => {
       const tokens: Token[] = [];
@@ -64,10 +84,12 @@ export class Macros {
       return tokens;
     });
     this.active.push(match.owner);
+    this.use ??= use;
     try {
       consume(lines);
     } finally {
       this.active.pop();
+      if (this.active.length === 0) this.use = undefined;
     }
   }
 

@@ -27,10 +27,14 @@ export interface Section {
 
 export interface Word {
   readonly span: Span;
-  /** As the listing and the trace show it. */
+  /** Where the user's own line calls the macro that made it. */
+  readonly use?: Span | undefined;
+  /** As the listing shows it. */
   readonly text: string;
   readonly labels: Token[];
   readonly settings: Setting[];
+  /** Once every line is read, these add settings. */
+  transfers?: WrittenTransfer[] | undefined;
   /** `next` goes on to the next word of the source. */
   jump: Jump | "next" | "none";
   pin?: Pin | undefined;
@@ -38,9 +42,17 @@ export interface Word {
   row?: { readonly routine: Routine; readonly offset: number };
 }
 
+/** `span` is on the word's own line, even if a macro gave the tokens. */
+export interface WrittenTransfer {
+  readonly tokens: readonly Token[];
+  readonly span: Span;
+}
+
 export interface Pin {
   readonly address: number;
   readonly span: Span;
+  /** Set if a dialect's own placement chose it, not the user. */
+  readonly isImplied?: boolean;
 }
 
 /** A value that depends on labels, and so waits for placement. */
@@ -57,6 +69,8 @@ export interface Setting {
   readonly value: bigint | Deferred;
   /** What the user wrote on the word's own line. */
   readonly span: Span;
+  /** Set if the assembler chose it, as it does for a transfer. */
+  readonly isImplied?: boolean;
 }
 
 /** The forms whose patterns fit what was written. The assembler uses the first that the addresses allow. */

@@ -53,16 +53,16 @@ export class PatternSet<T> {
 
   /**
    * The most specific patterns that match from `start` up to a separator, or to the end if `whole`: those with the
-   * most fixed tokens, then the most typed holes. They come in the order added.
+   * most fixed tokens, then the most typed holes. They come in the order added. With `all`, the rest follow.
    */
-  match(tokens: readonly Token[], start: number, whole: boolean = false): Match<T>[] {
+  match(tokens: readonly Token[], start: number, whole: boolean = false, all: boolean = false): Match<T>[] {
     if (this.count === 0) return [];
     const candidates = [...(this.entries.get(this.folded(tokens[start]!.text)) ?? []), ...(this.entries.get("") ?? [])];
     candidates.sort((a, b) => b.rank - a.rank || a.order - b.order);
     const found: Match<T>[] = [];
     let best = 0;
     for (const entry of candidates) {
-      if (entry.rank < best) break;
+      if (entry.rank < best && !all) break;
       const match = this.matchOne(entry, tokens, start, whole);
       if (!match) continue;
       best = entry.rank;

@@ -5,26 +5,37 @@ import type { Memory } from "../model/expr.ts";
 import { imageOf } from "../model/image.ts";
 import type { Model } from "../model/machine.ts";
 import { fail, type Report, WilkesError } from "../source/diagnostic.ts";
-import type { SourceFile } from "../source/file.ts";
 import type { Files } from "../source/files.ts";
 import type { Token } from "../source/lexer.ts";
 import { failUnknown } from "../source/suggest.ts";
 import { hex, plural } from "../source/text.ts";
 import { encodeInstruction, storedOperand } from "./instruction-codec.ts";
+import type { Candidate } from "./instruction-match.ts";
+import type { Preprocessor } from "./preprocess.ts";
 import { instructionSet, type Program, type ProgramLine } from "./program.ts";
-import { type Candidate, ProgramReader, type Statement } from "./program-read.ts";
+import { ProgramReader, type Statement } from "./program-read.ts";
 
 const MOST_PASSES: number = 50;
+const FREE_PASSES: number = 8;
 
-/** Assembles a program written in the instruction set that the description declares. */
-export function assembleProgram(model: Model, sources: readonly SourceFile[], files: Files, report: Report): Program {
+/** Assembles a program written in the instruction set that the description declares. `read` feeds it its lines. */
+export function assembleProgram(
+  model: Model,
+  read: (source: Preprocessor) => void,
+  files: Files,
+  report: Report,
+): Program {
   const set = instructionSet(model);
   const reader = new ProgramReader(model, set, files, report);
-  for (const file of sources) reader.source.readFile(file);
+  read(reader.source);
   const layout = new Layout(reader, set.memory, report);
 
-  // Sizes depend on addresses and addresses on sizes. An instruction only ever moves on to a later form, so they settle.
-  for (let pass = 0; pass < MOST_PASSES && layout.pass(false); pass++);
+  // Sizes depend on addresses and addresses on sizes. The first passes see stale addresses, so they choose each form
+  // afresh. After those, an instruction only ever moves on to a later form, so they settle.
+  for (let pass = 0; pass < MOST_PASSES; pass++) {
+    if (pass < FREE_PASSES) layout.forms.clear();
+    if (!layout.pass(false)) break;
+  }
   const unsettled = layout.pass(true);
   if (unsettled && !report.failed)
     report.error(unsettled, `the value of '${unsettled.text}' never settles: it depends on itself`);
@@ -55,7 +66,7 @@ class Layout {
   lines: ProgramLine[] = [];
   private readonly definitions: Map<string, Token> = new Map();
   private readonly symbols: Map<string, bigint> = new Map();
-  private readonly forms: Map<Statement, number> = new Map();
+  readonly forms: Map<Statement, number> = new Map();
   private here: number = 0;
   private changed: Token | undefined;
 
@@ -157,6 +168,9 @@ class Layout {
       if (!this.definitions.has(name.text)) {
         if (name.text === "here") return BigInt(this.here);
         const { source } = this.reader;
+        if (this.reader.operandNames.has(name.text.toUpperCase()) && !source.constants.has(name.text)) {
+          fail(name, `this instruction takes a number here, not '${name.text}'`);
+        }
         return (
           source.constant(name) ??
           failUnknown(name, "label", name.text, [...this.definitions.keys(), ...source.constants.keys()])

@@ -1,8 +1,7 @@
 import { parseWholeExpression } from "../language/parse-expression.ts";
 import type { Expression } from "../language/syntax.ts";
-import type { Instruction, InstructionSet } from "../model/instructions.ts";
+import type { InstructionSet } from "../model/instructions.ts";
 import type { Model } from "../model/machine.ts";
-import { fillPattern, holesOf } from "../model/pattern.ts";
 import { type Cursor, spanOf, splitTokens } from "../source/cursor.ts";
 import { abandon, fail, type Report } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
@@ -10,13 +9,8 @@ import type { Files } from "../source/files.ts";
 import { spell, type Token } from "../source/lexer.ts";
 import { stringValue } from "../source/literals.ts";
 import { failUnknown } from "../source/suggest.ts";
-import { type Match, PatternSet } from "./patterns.ts";
+import { type Candidate, InstructionMatcher, numberAt } from "./instruction-match.ts";
 import { type LineReader, Preprocessor } from "./preprocess.ts";
-
-export interface Candidate {
-  readonly instruction: Instruction;
-  readonly operands: readonly Expression[];
-}
 
 export type Statement = { readonly span: Span; readonly text: string } & (
   | { readonly kind: "label"; readonly name: Token }
@@ -25,10 +19,6 @@ export type Statement = { readonly span: Span; readonly text: string } & (
   | { readonly kind: "data"; readonly values: readonly Expression[] }
   | { readonly kind: "instruction"; readonly candidates: readonly Candidate[] }
 );
-
-function numberAt(value: bigint, span: Span): Expression {
-  return { kind: "number", value, wild: 0n, width: undefined, span };
-}
 
 /** Reads the lines of a program in the notation that the description gives its instructions. */
 export class ProgramReader implements LineReader {
@@ -39,7 +29,9 @@ export class ProgramReader implements LineReader {
     org: (cursor) => this.add(cursor, { kind: "org", value: parseWholeExpression(cursor.rest(), cursor.tokens[1]!) }),
     data: (cursor) => this.add(cursor, { kind: "data", values: this.data(cursor) }),
   };
-  private readonly patterns: PatternSet<Instruction> = new PatternSet(true);
+  /** In capitals. */
+  readonly operandNames: ReadonlySet<string>;
+  private readonly matcher: InstructionMatcher;
 
   constructor(
     model: Model,
@@ -48,12 +40,11 @@ export class ProgramReader implements LineReader {
     report: Report,
   ) {
     this.source = new Preprocessor(this, files, report, model.parameters);
-    for (const instruction of set.instructions) {
-      this.patterns.add(instruction.pattern, instruction, ({ name }) => {
-        const names = instruction.operands.find((operand) => operand.name === name.text)!.names;
-        return names && new Set(names.keys());
-      });
-    }
+    this.matcher = new InstructionMatcher(set);
+    const names = set.instructions.flatMap(({ operands }) =>
+      operands.flatMap((each) => [...(each.names?.keys() ?? [])]),
+    );
+    this.operandNames = new Set(names.map((name) => name.toUpperCase()));
   }
 
   readonly holeNames: LineReader["holeNames"] = (hole) =>
@@ -71,10 +62,9 @@ export class ProgramReader implements LineReader {
     else {
       const place = { span: spanOf(rest), text: spell(tokens) };
       const [macro] = this.source.macros.short.match(rest, 0, true);
-      const matches = this.patterns.match(rest, 0, true);
+      const candidates = macro ? [] : this.matcher.candidates(rest);
       if (macro) this.source.macros.expand(macro, place.span, ([line]) => this.line(line!));
-      else if (matches[0])
-        this.statements.push({ kind: "instruction", candidates: matches.map(candidateOf), ...place });
+      else if (candidates[0]) this.statements.push({ kind: "instruction", candidates, ...place });
       else if (first.kind === "name" && second?.text === "=") {
         this.statements.push({
           kind: "equate",
@@ -95,6 +85,10 @@ export class ProgramReader implements LineReader {
 
   private data(cursor: Cursor): Expression[] {
     if (cursor.done) cursor.unexpected("a value");
+    const gap = cursor.tokens.find(
+      (token, at) => token.text === "," && (at === 2 || cursor.tokens[at - 1]!.text === ","),
+    );
+    if (gap) fail(gap, "expected a value before this comma");
     return splitTokens(cursor.rest(), [","]).flatMap((tokens) => {
       const first = tokens[0]!;
       if (first.kind !== "string" || tokens.length > 1) return [parseWholeExpression(tokens, first)];
@@ -104,9 +98,7 @@ export class ProgramReader implements LineReader {
 
   private reject(tokens: readonly Token[]): never {
     const first = tokens[0]!;
-    const forms = this.patterns
-      .startingWith(first)
-      .map((pattern) => `'${fillPattern(pattern, (hole) => hole.name.text)}'`);
+    const forms = this.matcher.formsOf(first).map((form) => `'${form}'`);
     if (forms.length > 0) {
       fail(spanOf(tokens), `these operands do not suit '${first.text}'`, {
         hint: `write ${forms.slice(0, 8).join(" or ")}`,
@@ -123,15 +115,4 @@ export class ProgramReader implements LineReader {
     );
     failUnknown(first, "instruction", first.text, mnemonics);
   }
-}
-
-function candidateOf({ owner, pattern, operands }: Match<Instruction>): Candidate {
-  const values = holesOf(pattern).map((_, index) => {
-    const tokens = operands[index]!;
-    const named = [...(owner.operands[index]!.names ?? [])].find(
-      ([name]) => name.toUpperCase() === tokens[0]!.text.toUpperCase(),
-    );
-    return named ? numberAt(named[1], tokens[0]!) : parseWholeExpression(tokens, tokens[0]!);
-  });
-  return { instruction: owner, operands: values };
 }

@@ -12,6 +12,7 @@ import { type Heading, RoutineReader, splitHeadings } from "./headings.ts";
 import { ItemReader } from "./items.ts";
 import type { Microprogram, Pin, Routine, Section, Word } from "./microprogram.ts";
 import { type LineReader, Preprocessor } from "./preprocess.ts";
+import { TransferResolver } from "./transfers.ts";
 
 /** Reads microcode in Wilkes's own language. Faults go to the report, and the broken words are kept, empty. */
 export function readMicrocode(
@@ -21,9 +22,13 @@ export function readMicrocode(
   report: Report,
 ): Microprogram {
   const reader = new MicrocodeReader(model, files, report);
-  for (const { path, span } of model.notation) reader.source.readFile(readSource(files, path, span));
   for (const file of sources) reader.source.readFile(file);
   return reader.finish();
+}
+
+/** The macros and constants that all of a machine's microcode starts with. */
+export function readNotation(model: Model, files: Files, report: Report): Preprocessor {
+  return new MicrocodeReader(model, files, report).source;
 }
 
 export function mainStore(model: Model): Store {
@@ -61,6 +66,7 @@ class MicrocodeReader implements LineReader {
   ) {
     this.source = new Preprocessor(this, files, report, model.parameters);
     this.current = this.open(mainStore(model));
+    for (const { path, span } of model.notation) this.source.readFile(readSource(files, path, span));
   }
 
   readonly holeNames = ({ type: [type] }: Hole): ReadonlySet<string> => {
@@ -74,12 +80,25 @@ class MicrocodeReader implements LineReader {
 
   line(tokens: readonly Token[]): void {
     const { headings, rest } = splitHeadings(tokens);
+    if (this.current.routines && headings[1]) {
+      this.report.error(spanOf(headings[1].tokens), "a routine has one heading", {
+        hint: "for several opcodes, write '1, 2:'",
+      });
+    }
     for (const heading of headings) this.report.attempt(() => this.heading(heading));
     if (rest.length === 0 || this.source.expandLong(rest)) return;
 
     const { labels, pin, isFill } = this.waiting;
     this.waiting = { labels: [] };
-    const word: Word = { span: spanOf(rest), text: spell(rest), labels, settings: [], jump: "next", pin };
+    const word: Word = {
+      span: spanOf(rest),
+      use: this.source.macros.use,
+      text: spell(rest),
+      labels,
+      settings: [],
+      jump: "next",
+      pin,
+    };
     const { section, items, routines, row } = this.current;
     if (isFill) {
       if (section.fill) {
@@ -99,20 +118,34 @@ class MicrocodeReader implements LineReader {
     }
     if (!this.report.attempt(() => [items.read(rest, word)])) {
       word.settings.length = 0;
+      word.transfers = undefined;
       word.jump = "none";
     }
   }
 
   finish(): Microprogram {
     this.requireWord();
-    return { sections: [...this.sections.values()].map((open) => open.section), constants: this.source.constants };
+    const sections = [...this.sections.values()].map((open) => open.section);
+    // A transfer may name a label that comes later, so transfers wait until every line is read.
+    const labels = new Set(
+      sections.flatMap(({ words }) => words.flatMap((word) => word.labels.map(({ text }) => text))),
+    );
+    for (const { store, words, fill } of sections) {
+      let resolver: TransferResolver | undefined;
+      for (const word of fill ? [...words, fill] : words) {
+        const { transfers } = word;
+        if (!transfers) continue;
+        resolver ??= new TransferResolver(this.model, store, this.source, labels, this.report);
+        this.report.attempt(() => resolver!.resolve(word, transfers));
+      }
+    }
+    return { sections, constants: this.source.constants };
   }
 
   private heading(heading: Heading): void {
     const { name, value, conditions, tokens } = heading;
     const { routines } = this.current;
-    // An opcode with no words of its own is a routine that only does what `always` says.
-    if (routines) this.waiting = { labels: [] };
+    if (routines) this.requireWord();
     else this.waiting.first ??= tokens[0];
 
     if (name?.text === "default" && tokens.length === 1) {
@@ -155,7 +188,9 @@ class MicrocodeReader implements LineReader {
     if (cursor.done) cursor.unexpected("an address, or a range such as '0x00 to 0xFF'");
     for (const range of splitTokens(cursor.rest(), [","])) {
       const [first, last = first, extra] = splitTokens(range, ["to"]).map((tokens) => this.address(tokens));
-      if (first === undefined || last! < first || extra !== undefined) fail(spanOf(range), "expected 'LOW to HIGH'");
+      const isOpen = range[0]!.text === "to" || range.at(-1)!.text === "to";
+      if (first === undefined || isOpen || last! < first || extra !== undefined)
+        fail(spanOf(range), "expected 'LOW to HIGH'");
       this.current.section.reserved.push({ first, last: last! });
     }
   }
@@ -170,7 +205,7 @@ class MicrocodeReader implements LineReader {
   private open(store: Store): OpenSection {
     const open = {
       section: { store, words: [], reserved: [] },
-      items: new ItemReader(store, this.source),
+      items: new ItemReader(this.model, store, this.source),
       routines: store.table && new RoutineReader(store.table, this.source),
     };
     this.sections.set(store, open);
@@ -179,9 +214,22 @@ class MicrocodeReader implements LineReader {
 
   private requireWord(): void {
     const { first, labels } = this.waiting;
+    const { row, section } = this.current;
     this.waiting = { labels: [] };
+    // A routine with no words of its own only does what `always` says.
+    if (row?.offset === 0 && !row.routine.isPrologue) {
+      const { routine } = row;
+      section.words.push({
+        span: routine.span,
+        text: "nop",
+        labels,
+        settings: [],
+        jump: "none",
+        row: { routine, offset: row.offset++ },
+      });
+    }
     if (!first) return;
     this.report.error(first, "no word follows this label", { hint: "write 'nop' for a word that does nothing" });
-    this.current.section.words.push({ span: first, text: "", labels, settings: [], jump: "none" });
+    if (!this.current.routines) section.words.push({ span: first, text: "", labels, settings: [], jump: "none" });
   }
 }

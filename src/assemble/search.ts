@@ -1,5 +1,5 @@
 import { countOnes } from "../model/bits.ts";
-import { PartialEvaluator } from "./known-bits.ts";
+import { PartialEvaluator } from "../model/known-bits.ts";
 import { type Link, type Option, subjectOf, wordsIn } from "./links.ts";
 import { type AddressPattern, ANYWHERE, addressesOf, type Word } from "./microprogram.ts";
 

@@ -80,9 +80,13 @@ export class Arguments {
   }
 
   choice<T extends string>(name: string, choices: readonly T[]): T | undefined {
-    const value = this.one(name);
-    if (value === undefined || choices.includes(value as T)) return value as T | undefined;
-    throw new UsageError(`'${value}' is not a choice for --${name}`, suggestion(value, choices));
+    return this.one(name) === undefined ? undefined : this.choices(name, choices)[0];
+  }
+
+  choices<T extends string>(name: string, choices: readonly T[]): T[] {
+    const wrong = this.all(name).find((value) => !choices.includes(value as T));
+    if (wrong === undefined) return this.all(name) as T[];
+    throw new UsageError(`'${wrong}' is not a choice for --${name}`, suggestion(wrong, choices));
   }
 
   /** The values of an option that is written NAME=VALUE. */

@@ -55,3 +55,12 @@ export function examplePrograms(description: string): Map<string, string> {
   const names = kindOfPath(folder) === "folder" ? readdirSync(folder).sort() : [];
   return new Map(names.map((name) => [parse(name).name, join(folder, name)]));
 }
+
+/** The `.wt` files beside a description, and in the `tests` folder there. */
+export function testFiles(description: string): string[] {
+  return [dirname(description), join(dirname(description), "tests")]
+    .flatMap((folder) =>
+      (kindOfPath(folder) === "folder" ? readdirSync(folder).sort() : []).map((name) => join(folder, name)),
+    )
+    .filter((path) => path.toLowerCase().endsWith(".wt") && kindOfPath(path) === "file");
+}

@@ -10,10 +10,12 @@ import { disasm } from "./commands/disasm.ts";
 import { machines } from "./commands/machines.ts";
 import { newMachine } from "./commands/new.ts";
 import { run } from "./commands/run.ts";
+import { test } from "./commands/test.ts";
+import { timing } from "./commands/timing.ts";
 import { packageFolder } from "./library.ts";
 import { ClosedPipe, printDiagnostics, printJson, STDERR, STDOUT, write } from "./output.ts";
 
-const COMMANDS: readonly Command[] = [machines, newMachine, check, asm, disasm, run];
+const COMMANDS: readonly Command[] = [machines, newMachine, check, asm, disasm, run, test, timing];
 
 function overview(): string {
   return joinLines([

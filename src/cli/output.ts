@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, realpathSync, renameSync, rmSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, openSync, realpathSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { type Diagnostic, fail } from "../source/diagnostic.ts";
 import { formatDiagnostic } from "../source/render.ts";
 import { type CommandFiles, codeOf, kindOfPath, reasonFor } from "./disk.ts";
@@ -71,7 +71,9 @@ export class OutputFile {
     const kind = kindOfPath(path);
     this.target = kind === "file" ? realpathSync(path) : path;
     this.temporary = kind === "file" || !kind ? `${this.target}.${process.pid}.tmp` : undefined;
-    this.descriptor = this.guarded(() => openSync(this.temporary ?? path, this.temporary ? "wx" : "w"));
+    this.descriptor = this.guarded(() =>
+      openSync(this.temporary ?? path, this.temporary ? "wx" : "w", kind === "file" ? statSync(path).mode : undefined),
+    );
   }
 
   write(data: string | Uint8Array): void {

@@ -1,6 +1,8 @@
 import { dirname } from "node:path";
+import { type Assembly, assemble, loadMicrocode } from "../api/assembly.ts";
 import { findNamed, loadMachine, type Machine } from "../api/machine.ts";
 import { DIALECTS, type DialectName } from "../dialects/dialects.ts";
+import { fail } from "../source/diagnostic.ts";
 import { failUnknown } from "../source/suggest.ts";
 import { type Arguments, integerOf, type Option, UsageError } from "./command.ts";
 import { CommandFiles } from "./disk.ts";
@@ -17,6 +19,18 @@ export const MICROCODE_OPTION: Option = {
   value: "FILE",
   help: "use this source or image in place of the machine's microcode",
 };
+
+/** The file given, or else the machine's own microcode, if it has any. */
+export function microcodeFor(machine: Machine, path: string | undefined): Assembly | undefined {
+  if (path !== undefined) return loadMicrocode(machine, path);
+  return machine.model.microcode.length > 0 ? assemble(machine) : undefined;
+}
+
+export function failNoMicrocode({ name }: Machine): never {
+  fail(undefined, `'${name}' has no microcode`, {
+    hint: 'give --microcode FILE, or add to the description: microcode "FILE"',
+  });
+}
 
 /** What one command works on: its files, and its machine with the `--set` parameters applied. */
 export class Workspace {

@@ -54,10 +54,11 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     extension: "uc",
     microcode: {
       read: (sources, { model, files, report }) => readMicrocode(model, sources, files, report),
-      write: (image, store, { model }) => disassembleStore(store, image, store === model.stores[0]),
+      write: (image, store, { model, files }) => disassembleStore(model, store, image, files),
     },
     program: {
-      read: (sources, { model, files, report }) => assembleProgram(model, sources, files, report),
+      read: (sources, { model, files, report }) =>
+        assembleProgram(model, (source) => sources.map((file) => source.readFile(file)), files, report),
       write: (image, { model }) => disassembleProgram(instructionSet(model), image),
     },
   },

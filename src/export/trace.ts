@@ -1,4 +1,4 @@
-import { wordPrinter } from "../assemble/disassemble.ts";
+import { WordDescriber } from "../assemble/describe.ts";
 import type { Word } from "../assemble/microprogram.ts";
 import { addressWidth } from "../model/bits.ts";
 import { cycleEffect, type Write } from "../model/effect.ts";
@@ -12,11 +12,12 @@ import { hexDigits } from "../source/text.ts";
 
 const TEXT_COLUMN: number = 44;
 
-/** Describes each cycle in one line: its number, the word's address and source, and what changed. */
+/** Describes each cycle in one line: its number, the word's address and effect, and what changed. */
 export class Tracer {
   private readonly writes: readonly Write[];
   private readonly shown: readonly Register[];
-  private readonly print: ((word: bigint) => string) | undefined;
+  private readonly describer: WordDescriber | undefined;
+  private readonly texts: Map<number, { readonly word: bigint; readonly text: string }> = new Map();
 
   /** `sourceAt` gives the source of the word at an address, if the store still holds that word. */
   constructor(
@@ -28,7 +29,7 @@ export class Tracer {
     // The next line's address says where a jump or a step counter went.
     const sequencer = store?.address.op === "reg" ? store.address.register.name : store?.table?.step.name;
     this.shown = model.registers.filter(({ name }) => name !== sequencer);
-    this.print = store && wordPrinter(store);
+    this.describer = store && new WordDescriber(model, store);
   }
 
   /** Call before a cycle; the function returned gives the line once the cycle has ended. */
@@ -60,9 +61,22 @@ export class Tracer {
     const [store] = this.model.stores;
     if (!store) return "";
     const address = microAddress(this.model, state);
-    const source = this.sourceAt(address);
-    const label = source?.labels[0] ? `${source.labels[0].text}:` : "";
-    const text = source?.text ?? this.print!(state.word(store.memory, address));
-    return printable(`${hexDigits(address, addressWidth(store.memory.size))}  ${label.padEnd(12)} ${text}`);
+    const word = state.word(store.memory, address);
+    if (this.texts.get(address)?.word !== word) {
+      const labelAt = (at: number): string | undefined =>
+        at < store.memory.size ? this.sourceAt(at)?.labels[0]?.text : undefined;
+      const label = labelAt(address) ? `${labelAt(address)}:` : "";
+      // A plain jump to a word with no label says no more than the next line's address does.
+      const [target] = this.describer!.jumpOf(word, address)?.targets ?? [];
+      const effect = this.describer!.text(
+        word,
+        address,
+        labelAt,
+        target !== undefined && labelAt(target) ? undefined : target,
+      );
+      const text = printable(`${hexDigits(address, addressWidth(store.memory.size))}  ${label.padEnd(12)} ${effect}`);
+      this.texts.set(address, { word, text });
+    }
+    return this.texts.get(address)!.text;
   }
 }

@@ -1,5 +1,16 @@
 import { addressWidth } from "../model/bits.ts";
-import { apply, constant, type Expr, type Memory, readValue, shared, slice, wireValue } from "../model/expr.ts";
+import {
+  apply,
+  constant,
+  type Expr,
+  type Memory,
+  readValue,
+  shared,
+  slice,
+  type Wire,
+  wireValue,
+} from "../model/expr.ts";
+import { DURATION_WIDTH } from "../model/machine.ts";
 import { type Field, namesOfType, type WordFormat } from "../model/store.ts";
 import { fail, refuse } from "../source/diagnostic.ts";
 import { type Span, textOf } from "../source/file.ts";
@@ -17,6 +28,7 @@ import {
   concatOf,
   conditionOf,
   constantOf,
+  delayedOf,
   exactly,
   fieldOf,
   fitted,
@@ -60,6 +72,16 @@ export function checkConstant(expression: Expression, scope: Scope, field?: Fiel
   return named ?? constantOf(check(expression, scope, field?.values.size ? field : undefined), expression.span);
 }
 
+export function checkDelay(time: Expression | undefined, scope: Scope): Wire["delay"] {
+  if (!time) return undefined;
+  const value = checkConstant(time, scope);
+  if (time.kind === "number" && !time.isDuration && value !== 0n) {
+    fail(time.span, "this time has no unit", { hint: "add one: ps, ns, us, ms or s" });
+  }
+  if (value < 0n || value >> BigInt(DURATION_WIDTH)) fail(time.span, "a delay must be from 0 to 1.09 seconds");
+  return { picoseconds: Number(value), span: time.span };
+}
+
 export function checkType({ name, width }: TypeName, scope: Scope): Type {
   if (name.text === "u" && width) return { width: widthFrom(checkConstant(width, scope), width.span) };
   const bits = widthInName(name.text, name);
@@ -80,7 +102,12 @@ export function matchTable(subject: Expression, arms: readonly Arm<unknown>[], s
 }
 
 /** Gives a value a name, and a type if one is stated. */
-export function wireEntity(name: Token, type: Type | undefined, { typed, span }: Argument, prefix?: string): Entity {
+export function wireEntity(
+  name: Token,
+  type: Type | undefined,
+  { typed, span }: Argument,
+  prefix?: string,
+): Entity & { kind: "value"; wire: Wire } {
   const width = type?.width ?? exactly(typed, span).width;
   const value = fitted(typed, width, span, `'${name.text}'`);
   const wire = { name: prefix === undefined ? undefined : prefix + name.text, value, held: false };
@@ -127,6 +154,11 @@ function compute(expression: Exclude<Expression, { kind: "name" | "member" | "in
     }
     case "call":
       return call(expression, scope);
+    case "delay":
+      return delayedOf(check(expression.operand, scope), {
+        ...checkDelay(expression.time, scope)!,
+        span: expression.operand.span,
+      });
     case "unary":
       return unaryOf(expression, check(expression.operand, scope));
     case "binary": {
@@ -173,7 +205,10 @@ function namedValue(field: Field, name: Token): Typed {
 function member({ owner, name, span }: ExpressionOf<"member">, scope: Scope): Entity {
   const entity = resolve(owner, scope);
   if (entity.kind === "instance") {
-    const outputs = entity.copies.map((copy) => outputOf(copy, name)).reverse();
+    const { opensParts } = scope.elaboration;
+    const inner = opensParts && !entity.isArray ? entity.copies[0]!.scope.definitions.get(name.text) : undefined;
+    if (inner) return inner.entity();
+    const outputs = entity.copies.map((copy) => outputOf(copy, name, opensParts)).reverse();
     if (!entity.isArray) return valueEntity(outputs[0]!);
     const built = outputs.map((output) => output.build(output.width));
     return valueEntity(concatOf(outputs, built, span));
@@ -199,10 +234,10 @@ export function wordMember(format: WordFormat, word: Expr, name: Token): Entity 
   return failUnknown(name, "field", name.text, format.fields.keys());
 }
 
-function outputOf({ scope }: Instance, name: Token): Typed {
+function outputOf({ scope, delay }: Instance, name: Token, opensParts: boolean): Typed {
   const definition = scope.definitions.get(name.text);
-  const entity = definition?.reach === "output" ? definition.entity() : undefined;
-  if (entity?.kind === "value") return entity.typed;
+  const entity = definition && (opensParts || definition.reach === "output") ? definition.entity() : undefined;
+  if (entity?.kind === "value") return delayedOf(entity.typed, delay, scope.prefix + name.text);
   const outputs = [...scope.definitions].filter(([, each]) => each.reach === "output").map(([key]) => key);
   if (!definition) failUnknown(name, "output", name.text, outputs);
   return fail(name, `'${name.text}' is not an output of this part`, { hint: suggestion(name.text, outputs) });

@@ -2,7 +2,7 @@ import { fail, refuse } from "../source/diagnostic.ts";
 import type { Token } from "../source/lexer.ts";
 import { LIMITS } from "../source/limits.ts";
 import { failUnknown } from "../source/suggest.ts";
-import { check, checkConstant, checkType, checkWire, wireEntity } from "./check.ts";
+import { check, checkConstant, checkDelay, checkType, checkWire, wireEntity } from "./check.ts";
 import { type Entity, type Instance, Scope } from "./scope.ts";
 import { checkBus, checkSize, checkState, checkView } from "./state.ts";
 import type { Binding, Declaration, Expression, UseDeclaration } from "./syntax.ts";
@@ -42,7 +42,7 @@ export function declare(declaration: Declaration, scope: Scope, wiring?: Wiring)
             hint: "use 'wire' for a computed value",
           });
         }
-        return { kind: "value", typed };
+        return { kind: "value", typed, alias: scope.prefix + declaration.name.text };
       });
       break;
     case "input":
@@ -110,7 +110,8 @@ function instantiate(use: UseDeclaration, outer: Scope): Entity {
       scope.defineValue(name, numberOf(checkConstant(value, given ? site : scope)));
     }
     for (const declaration of body) declare(declaration, scope, { use, scope: site });
-    return { scope, declarations: body };
+    const delay = use.after ? checkDelay(use.after, site) : checkDelay(part.declaration.after, scope);
+    return { scope, declarations: body, delay };
   };
   const copies: Instance[] = [];
   const count = use.array ? checkSize(use.array.value, outer) : 1;

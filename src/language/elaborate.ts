@@ -1,6 +1,6 @@
 import { addressWidth } from "../model/bits.ts";
 import { constant, type Expr, type Memory, type Register, type Wire } from "../model/expr.ts";
-import { DURATION_WIDTH, type FileReference, type Model } from "../model/machine.ts";
+import { type Bus, DURATION_WIDTH, type FileReference, type Model } from "../model/machine.ts";
 import type { Store } from "../model/store.ts";
 import { fail, Report } from "../source/diagnostic.ts";
 import type { SourceFile } from "../source/file.ts";
@@ -18,6 +18,7 @@ import type { Declaration, Expression } from "./syntax.ts";
 import { fitted, numberOf } from "./typed.ts";
 
 const ONE_MICROSECOND: bigint = 1_000_000n;
+const SCOPES: WeakMap<Model, Scope> = new WeakMap();
 
 /** Turns a description into its model, or throws every fault found. `parameters` replace the values of `param`s. */
 export function elaborate(file: SourceFile, files: Files, parameters: ReadonlyMap<string, bigint> = new Map()): Model {
@@ -59,13 +60,15 @@ export function elaborate(file: SourceFile, files: Files, parameters: ReadonlyMa
     name.text,
     checkConstant({ kind: "name", name, span: name }, scope),
   ];
-  return {
+  const model: Model = {
     name: heading.name,
     summary: /^\s*\/\/ *(.*)/.exec(file.text)?.[1]?.trim() ?? "",
     parameters: new Map(all("param").map(valueOfParameter)),
     registers: contents.registers,
     memories,
     wires: contents.wires,
+    buses: contents.buses,
+    aliases: contents.aliases,
     stores,
     phases: contents.cycle.phases,
     duration: duration!,
@@ -73,6 +76,13 @@ export function elaborate(file: SourceFile, files: Files, parameters: ReadonlyMa
     microcode: references("microcode"),
     notation: references("notation"),
   };
+  SCOPES.set(model, scope);
+  return model;
+}
+
+/** A new scope that sees all of a machine's names, for expressions in microcode and tests. */
+export function scopeWithin(model: Model, report: Report): Scope {
+  return new Scope(new Elaboration(report, true), "", SCOPES.get(model));
 }
 
 /** The state, wires and transfers of a machine and of all its parts, in the order declared. */
@@ -80,6 +90,8 @@ class Contents {
   readonly registers: Register[] = [];
   readonly memories: Memory[] = [];
   readonly wires: Wire[] = [];
+  readonly buses: Bus[] = [];
+  readonly aliases: Map<string, Expr> = new Map();
   readonly cycle: CycleBuilder = new CycleBuilder();
   private readonly lengths: [Expression, Scope][] = [];
 
@@ -92,6 +104,9 @@ class Contents {
       if (entity?.kind === "memory") this.memories.push(entity.memory);
       if (entity?.kind === "value" && entity.register) this.registers.push(entity.register);
       if (entity?.kind === "value" && entity.wire) this.wires.push(entity.wire);
+      if (entity?.kind === "value" && entity.bus) this.buses.push(entity.bus);
+      if (entity?.kind === "value" && entity.alias)
+        this.aliases.set(entity.alias, entity.typed.build(entity.typed.width));
       if (entity?.kind === "instance") for (const copy of entity.copies) parts.push(copy);
     }
     for (const declaration of declarations) {

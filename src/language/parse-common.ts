@@ -1,8 +1,8 @@
 import { fail } from "../source/diagnostic.ts";
 import type { Token } from "../source/lexer.ts";
 import type { Parser } from "./parse-block.ts";
-import { parseExpression, RESERVED_WORDS } from "./parse-expression.ts";
-import type { Binding, Expression, OptionalBinding, TypeName } from "./syntax.ts";
+import { parseChoice, parseExpression, RESERVED_WORDS } from "./parse-expression.ts";
+import type { Binding, DelayClauses, Expression, OptionalBinding, TypeName } from "./syntax.ts";
 
 /** The name of something being declared. */
 export function parseNewName(parser: Parser): Token {
@@ -30,6 +30,14 @@ export function parseSize(parser: Parser): Expression | undefined {
   const size = parseExpression(parser);
   parser.expect("]");
   return size;
+}
+
+/** Only what holds state has a `setup`. */
+export function parseDelays(parser: Parser, holdsState: boolean = false): DelayClauses {
+  const clause = (word: string): Expression | undefined => (parser.accept(word) ? parseChoice(parser) : undefined);
+  const early = holdsState ? clause("setup") : undefined;
+  const after = clause("after");
+  return { after, setup: early ?? (holdsState ? clause("setup") : undefined) };
 }
 
 /** An equals sign and a value. */

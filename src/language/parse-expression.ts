@@ -41,6 +41,13 @@ export function parseWholeExpression(tokens: readonly Token[], anchor: Token): E
 }
 
 export function parseExpression(parser: Parser): Expression {
+  const operand = parseChoice(parser);
+  if (!parser.accept("after")) return operand;
+  return { kind: "delay", operand, time: parseBinary(parser, 0), span: parser.since(operand.span) };
+}
+
+/** An expression that stops before an `after`. */
+export function parseChoice(parser: Parser): Expression {
   let condition = parseBinary(parser, 0);
   // A chain of choices is read in a loop, so that a long one does not count as deep nesting.
   const branches: [Expression, Expression][] = [];

@@ -4,6 +4,7 @@ import { suggestion } from "../source/suggest.ts";
 import type { Parser } from "./parse-block.ts";
 import {
   parseBracedList,
+  parseDelays,
   parseNewName,
   parseOptionalBinding,
   parseOptionalType,
@@ -11,7 +12,7 @@ import {
   parseType,
   parseValue,
 } from "./parse-common.ts";
-import { parseBracketed, parseExpression } from "./parse-expression.ts";
+import { parseBracketed, parseChoice, parseExpression } from "./parse-expression.ts";
 import { parsePattern } from "./parse-pattern.ts";
 import type { Expression, FieldDeclaration, JumpDeclaration, OptionalBinding, StoreDeclaration } from "./syntax.ts";
 
@@ -27,7 +28,8 @@ export function parseStore(parser: Parser): StoreDeclaration {
   const addressedByState = parser.accept("(");
   const address = addressedByState
     ? parseBracketed(parser, ")", () => parseAddressLine(parser))
-    : [{ name: undefined, value: parseExpression(parser) }];
+    : [{ name: undefined, value: parseChoice(parser) }];
+  const delays = parseDelays(parser);
   if (address.length === 0) fail(name, "this store has no address lines");
 
   const fields: FieldDeclaration[] = [];
@@ -44,7 +46,7 @@ export function parseStore(parser: Parser): StoreDeclaration {
       fetch = parseExpression(parser);
     } else parser.unexpected("a field, signal or jump", suggestion(first.text, ITEM_WORDS));
   });
-  return { kind: "store", name, size, type, address, addressedByState, fields, jumps, fetch };
+  return { kind: "store", name, size, type, address, addressedByState, fields, jumps, fetch, ...delays };
 }
 
 function parseAddressLine(parser: Parser): StoreDeclaration["address"][number] {

@@ -6,6 +6,7 @@ import { Parser } from "./parse-block.ts";
 import {
   parseBinding,
   parseBracedList,
+  parseDelays,
   parseNewName,
   parseOptionalBinding,
   parseOptionalType,
@@ -13,7 +14,7 @@ import {
   parseType,
   parseValue,
 } from "./parse-common.ts";
-import { parseBracketed, parseExpression } from "./parse-expression.ts";
+import { parseBracketed, parseChoice, parseExpression } from "./parse-expression.ts";
 import { parsePattern } from "./parse-pattern.ts";
 import { parseStatements } from "./parse-statement.ts";
 import { parseStore } from "./parse-store.ts";
@@ -91,12 +92,14 @@ function parseState(parser: Parser, kind: "reg" | "mem"): Declaration[] {
   const unsized = kind === "mem" ? items.find((item) => !item.size) : undefined;
   if (unsized) fail(unsized.name, "this memory has no size", { hint: `write: mem ${unsized.name.text}[256]: u8` });
   const type = parseType(parser);
+  const delays = parseDelays(parser, true);
   let reset: Expression[] = [];
   if (parser.accept("=")) {
-    const value = (): Expression => parseExpression(parser);
+    const value = (): Expression => parseChoice(parser);
     reset = parser.accept("[") ? parseBracketed(parser, "]", value) : [value()];
   }
-  return items.map((item) => ({ kind, ...item, type, reset }));
+  const timing = delays.after || delays.setup ? delays : parseDelays(parser, true);
+  return items.map((item) => ({ kind, ...item, type, reset, ...timing }));
 }
 
 function parseView(parser: Parser): Declaration {
@@ -124,6 +127,7 @@ function parseInputs(parser: Parser): Declaration[] {
 function parseBus(parser: Parser): Declaration {
   const name = parseNewName(parser);
   const type = parseType(parser);
+  const delays = parseDelays(parser);
   const drivers: Driver[] = [];
   let idle: Expression | undefined;
   parser.block(() => {
@@ -137,7 +141,7 @@ function parseBus(parser: Parser): Declaration {
       drivers.push({ value, condition: parser.accept("if") ? parseExpression(parser) : undefined });
     }
   });
-  return { kind: "bus", name, type, drivers, idle };
+  return { kind: "bus", name, type, drivers, idle, ...delays };
 }
 
 function parseFunction(parser: Parser): Declaration {
@@ -165,6 +169,7 @@ function parseFunction(parser: Parser): Declaration {
 function parsePart(parser: Parser): Declaration {
   const name = parseNewName(parser);
   const parameters = parser.accept("(") ? parseBracketed(parser, ")", () => parseOptionalBinding(parser)) : [];
+  const delays = parseDelays(parser);
   const body: Declaration[] = [];
   parser.block(() => {
     const keyword = parser.peek();
@@ -175,7 +180,7 @@ function parsePart(parser: Parser): Declaration {
     }
     parseDeclaration(parser, body);
   }, true);
-  return { kind: "part", name, parameters, body };
+  return { kind: "part", name, parameters, body, ...delays };
 }
 
 function parseUse(parser: Parser): Declaration {
@@ -190,8 +195,9 @@ function parseUse(parser: Parser): Declaration {
   parser.expect(":");
   const part = parser.expectName("the name of a part");
   const args = parser.accept("(") ? parseBracketed(parser, ")", () => parseBinding(parser)) : [];
+  const delays = parseDelays(parser);
   const connections = parser.at("{") ? parseBracedList(parser, () => parseBinding(parser)) : [];
-  return { kind: "use", name, array, part, args, connections };
+  return { kind: "use", name, array, part, args, connections, ...delays };
 }
 
 function parseCycle(parser: Parser): Declaration {

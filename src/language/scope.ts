@@ -1,4 +1,5 @@
 import type { Expr, Memory, Register, Wire } from "../model/expr.ts";
+import type { Bus } from "../model/machine.ts";
 import type { WordFormat } from "../model/store.ts";
 import { abandon, fail, type Report, refuse } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
@@ -11,7 +12,14 @@ import type { Typed } from "./typed.ts";
 
 /** What a name can stand for. */
 export type Entity =
-  | { readonly kind: "value"; readonly typed: Typed; readonly register?: Register; readonly wire?: Wire }
+  | {
+      readonly kind: "value";
+      readonly typed: Typed;
+      readonly register?: Register;
+      readonly wire?: Wire;
+      readonly bus?: Bus;
+      readonly alias?: string;
+    }
   | { readonly kind: "memory"; readonly memory: Memory }
   | {
       readonly kind: "store";
@@ -27,6 +35,8 @@ export type Entity =
 export interface Instance {
   readonly scope: Scope;
   readonly declarations: readonly Declaration[];
+  /** Added to every output, as it is seen from outside. */
+  readonly delay?: Wire["delay"];
 }
 
 /** What the whole of one elaboration shares: its report, its limits and the names being worked out. */
@@ -35,7 +45,11 @@ export class Elaboration {
   private size: number = 0;
   private depth: number = 0;
 
-  constructor(readonly report: Report) {}
+  /** Microcode and tests open parts: they may name the registers and wires inside. */
+  constructor(
+    readonly report: Report,
+    readonly opensParts: boolean = false,
+  ) {}
 
   /** Works a named thing out on first use, so that declarations may come in any order. */
   lazy<T>(name: Token, compute: () => T): () => T {
@@ -146,7 +160,7 @@ export class Scope {
     return this.parent?.find(name, onlyShared || this.sealed, ignoreSeals);
   }
 
-  private names(): string[] {
+  names(): string[] {
     return [...this.definitions.keys(), ...(this.parent?.names() ?? [])].filter((name) => this.has(name));
   }
 }

@@ -1,12 +1,14 @@
 import { apply, combine, constant, type Expr, registerValue, shared } from "../model/expr.ts";
+import type { Bus } from "../model/machine.ts";
 import { defaulter } from "../model/store.ts";
 import { fail } from "../source/diagnostic.ts";
+import { across } from "../source/file.ts";
 import { LIMITS } from "../source/limits.ts";
 import { grouped, plural } from "../source/text.ts";
-import { check, checkCondition, checkConstant, checkMemory, checkType, wireEntity } from "./check.ts";
+import { check, checkCondition, checkConstant, checkDelay, checkMemory, checkType, wireEntity } from "./check.ts";
 import type { Entity, Scope } from "./scope.ts";
 import type { BusDeclaration, Expression, StateDeclaration, ViewDeclaration } from "./syntax.ts";
-import { bitsFor, fitted, sizedOf } from "./typed.ts";
+import { bitsFor, delayedOf, fitted, sizedOf } from "./typed.ts";
 
 export function checkSize(expression: Expression, scope: Scope): number {
   const size = checkConstant(expression, scope);
@@ -25,13 +27,14 @@ export function checkState(declaration: StateDeclaration, scope: Scope): Entity 
   const contents = declaration.reset.map((value) =>
     bitsFor(checkConstant(value, scope), width, value.span, `'${name}'`),
   );
+  const [after, setup] = [declaration.after, declaration.setup].map((time) => checkDelay(time, scope)?.picoseconds);
   if (declaration.size) {
     return {
       kind: "memory",
-      memory: { name, kind: declaration.kind === "reg" ? "file" : "memory", width, size, contents },
+      memory: { name, kind: declaration.kind === "reg" ? "file" : "memory", width, size, contents, after, setup },
     };
   }
-  const register = { name, width, reset: contents[0] ?? (format ? defaulter(format)(0n, 0n) : 0n) };
+  const register = { name, width, reset: contents[0] ?? (format ? defaulter(format)(0n, 0n) : 0n), after, setup };
   const typed = { ...sizedOf(registerValue(register)), format, places: [{ register, low: 0, width }] };
   return { kind: "value", typed, register };
 }
@@ -49,24 +52,27 @@ export function checkView(declaration: ViewDeclaration, scope: Scope): Entity {
   const name = scope.prefix + declaration.name.text;
   const size = (base.size * base.width) / width;
   const view = { base, bigEndian: declaration.bigEndian };
-  return { kind: "memory", memory: { name, kind: "memory", width, size, contents: [], view } };
+  return { kind: "memory", memory: { ...base, name, kind: "memory", width, size, contents: [], view } };
 }
 
 /** The OR of whatever drives the bus; with no driver, its `else` value or 0. */
-export function checkBus({ name, type, drivers, idle }: BusDeclaration, scope: Scope): Entity {
+export function checkBus({ name, type, drivers: written, idle, after }: BusDeclaration, scope: Scope): Entity {
   const { width, format } = checkType(type, scope);
   const zero = constant(0n, width);
   const onBus = (value: Expression): Expr => fitted(check(value, scope), width, value.span, `'${name.text}'`);
-  const enables: Expr[] = [constant(0n, 1)];
-  const values: Expr[] = [zero];
-  for (const driver of drivers) {
-    scope.elaboration.report.attempt(() => {
-      const enable = driver.condition ? shared(checkCondition(driver.condition, scope)) : constant(1n, 1);
-      values.push(apply("mux", enable, onBus(driver.value), zero));
-      enables.push(enable);
-    });
-  }
-  const driven = combine("or", values);
-  const value = idle ? apply("mux", combine("or", enables), driven, onBus(idle)) : driven;
-  return wireEntity(name, { width, format }, { typed: sizedOf(value), span: name }, scope.prefix);
+  const drivers = written.flatMap(
+    ({ value, condition }): Bus["drivers"] =>
+      scope.elaboration.report.attempt(() => {
+        const enable = condition ? shared(checkCondition(condition, scope)) : constant(1n, 1);
+        return [{ enable, value: onBus(value), span: across(value.span, (condition ?? value).span) }];
+      }) ?? [],
+  );
+  const driven = combine("or", [zero, ...drivers.map(({ enable, value }) => apply("mux", enable, value, zero))]);
+  const isDriven = combine("or", [constant(0n, 1), ...drivers.map(({ enable }) => enable)]);
+  const typed = delayedOf(
+    sizedOf(idle ? apply("mux", isDriven, driven, onBus(idle)) : driven),
+    after && { ...checkDelay(after, scope)!, span: name },
+  );
+  const entity = wireEntity(name, { width, format }, { typed, span: name }, scope.prefix);
+  return { ...entity, bus: { wire: entity.wire, drivers, floats: !idle } };
 }

@@ -15,7 +15,7 @@ import { type Span, textOf } from "../source/file.ts";
 import type { Token } from "../source/lexer.ts";
 import { LIMITS } from "../source/limits.ts";
 import { failUnknown } from "../source/suggest.ts";
-import { check, checkCondition, checkConstant, wordMember } from "./check.ts";
+import { check, checkCondition, checkConstant, checkDelay, wordMember } from "./check.ts";
 import { checkFormat, fieldName, settingField } from "./fields.ts";
 import type { Scope } from "./scope.ts";
 import { checkSize } from "./state.ts";
@@ -38,7 +38,8 @@ export function declareStore(declaration: StoreDeclaration, scope: Scope): () =>
         hint: "address it with fewer bits, as in 'at mpc[11:0]'",
       });
     }
-    return { name: name.text, kind: "store", width: format().width, size, contents: [] };
+    const after = checkDelay(declaration.after, scope)?.picoseconds;
+    return { name: name.text, kind: "store", width: format().width, size, contents: [], after };
   });
   const address = elaboration.lazy(name, () =>
     fitted(joined(), addressWidth(memory().size), declaration.address[0]!.value.span, `an address of '${name.text}'`),

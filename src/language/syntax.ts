@@ -13,6 +13,7 @@ export type Expression = { readonly span: Span } & (
   | { readonly kind: "unary"; readonly operator: Token; readonly operand: Expression }
   | { readonly kind: "binary"; readonly operator: Token; readonly left: Expression; readonly right: Expression }
   | { readonly kind: "choice"; readonly condition: Expression; readonly yes: Expression; readonly no: Expression }
+  | { readonly kind: "delay"; readonly operand: Expression; readonly time: Expression }
   | { readonly kind: "concat"; readonly parts: readonly Expression[] }
   | { readonly kind: "match"; readonly subject: Expression; readonly arms: readonly Arm<Expression>[] }
 );
@@ -55,6 +56,12 @@ export type Statement = { readonly span: Span } & (
 
 export type Block = readonly Statement[];
 
+/** `after TIME` and `setup TIME` on a declaration. */
+export interface DelayClauses {
+  readonly after?: Expression | undefined;
+  readonly setup?: Expression | undefined;
+}
+
 export interface Driver {
   readonly value: Expression;
   readonly condition: Expression | undefined;
@@ -76,7 +83,7 @@ export type Declaration =
   | CycleDeclaration
   | InstructionsDeclaration;
 
-export interface StateDeclaration {
+export interface StateDeclaration extends DelayClauses {
   readonly kind: "reg" | "mem";
   readonly name: Token;
   readonly size: Expression | undefined;
@@ -97,7 +104,7 @@ export interface WireDeclaration extends Binding {
   readonly type: TypeName | undefined;
 }
 
-export interface BusDeclaration {
+export interface BusDeclaration extends DelayClauses {
   readonly kind: "bus";
   readonly name: Token;
   readonly type: TypeName;
@@ -112,14 +119,14 @@ export interface FunctionDeclaration extends Binding {
   readonly wires: readonly WireDeclaration[];
 }
 
-export interface PartDeclaration {
+export interface PartDeclaration extends DelayClauses {
   readonly kind: "part";
   readonly name: Token;
   readonly parameters: readonly OptionalBinding[];
   readonly body: readonly Declaration[];
 }
 
-export interface UseDeclaration {
+export interface UseDeclaration extends DelayClauses {
   readonly kind: "use";
   readonly name: Token;
   /** The name of each copy's number, and how many copies there are. */
@@ -135,7 +142,7 @@ export interface CycleDeclaration {
   readonly body: Block;
 }
 
-export interface StoreDeclaration {
+export interface StoreDeclaration extends DelayClauses {
   readonly kind: "store";
   readonly name: Token;
   readonly size: Expression | undefined;

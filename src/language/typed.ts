@@ -1,6 +1,18 @@
 import { type BitRange, bitLength, fits, overlaps, totalWidth } from "../model/bits.ts";
 import { evaluate, stateOf } from "../model/evaluate.ts";
-import { apply, combine, constant, type Expr, shared, signExtend, slice, walk, zeroExtend } from "../model/expr.ts";
+import {
+  apply,
+  combine,
+  constant,
+  type Expr,
+  shared,
+  signExtend,
+  slice,
+  type Wire,
+  walk,
+  wireValue,
+  zeroExtend,
+} from "../model/expr.ts";
 import type { Place } from "../model/machine.ts";
 import type { Field, WordFormat } from "../model/store.ts";
 import { fail, refuse } from "../source/diagnostic.ts";
@@ -41,6 +53,13 @@ export function sizedOf(value: Expr): Typed {
 
 export function signedOf(value: Expr): Typed {
   return { width: value.width, sized: true, signed: true, build: (width) => signExtend(value, width) };
+}
+
+/** The same value, arriving later. A plain number is always there. */
+export function delayedOf(value: Typed, delay: Wire["delay"], name?: string): Typed {
+  if (!delay || value.constant !== undefined) return value;
+  const build = (width: number): Expr => wireValue({ name, value: value.build(width), held: false, delay });
+  return { ...value, build };
 }
 
 export function widest(values: readonly Typed[]): number {

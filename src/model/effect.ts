@@ -1,5 +1,5 @@
 import { addressWidth } from "./bits.ts";
-import { baseOf, type Expr, type Memory, type Register, wireValue } from "./expr.ts";
+import { baseOf, type Expr, type Memory, type Register, type Wire, wireValue } from "./expr.ts";
 import type { Action, Model } from "./machine.ts";
 import { type Rewrite, rewriter } from "./rewrite.ts";
 import { type Simplifier, valueIfConstant } from "./simplify.ts";
@@ -23,8 +23,14 @@ export interface Write {
   readonly value: Expr;
 }
 
-/** The effect of a cycle whose control word is not known yet. */
-export function cycleEffect(model: Model, build: Simplifier): Effect {
+export interface Cycle extends Effect {
+  /** For each phase: puts a description's expression, as that phase sees it, in terms of the state at the start. */
+  readonly readers: readonly Rewrite[];
+}
+
+/** The effect of a cycle whose control word is not known yet. `rewired` gives some wires other values. */
+export function cycleEffect(model: Model, build: Simplifier, rewired?: ReadonlyMap<Wire, Expr>): Cycle {
+  const readers: Rewrite[] = [];
   const registers = new Map<Register, Expr>();
   const writes: Write[] = [];
   const actions: Action[] = [];
@@ -38,15 +44,19 @@ export function cycleEffect(model: Model, build: Simplifier): Effect {
       {
         register: (register) => registersNow.get(register) ?? build.register(register),
         read: (memory, index) => readAfter(build, writesNow, memory, index),
+        wire: (wire) => rewired?.get(wire),
       },
       new Map(held),
     );
   };
   const atStart = reader();
-  for (const { word } of model.stores) held.set(word.value, atStart(wireValue(word)));
+  for (const { word } of model.stores) held.set(rewired?.get(word) ?? word.value, atStart(wireValue(word)));
 
-  for (const phase of model.phases) {
-    const value = reader();
+  readers.push(atStart);
+
+  for (const [number, phase] of model.phases.entries()) {
+    readers[number] ??= reader();
+    const value = readers[number];
     for (const transfer of phase.transfers) {
       const { place } = transfer;
       const guard = value(transfer.guard);
@@ -69,7 +79,7 @@ export function cycleEffect(model: Model, build: Simplifier): Effect {
     }
   }
   const address = model.stores[0] ? atStart(model.stores[0].address) : build.constant(0n, 1);
-  return { address, registers, writes, actions, duration: atStart(model.duration) };
+  return { address, registers, writes, actions, duration: atStart(model.duration), readers };
 }
 
 /** The same effect with its expressions rewritten, less whatever then does nothing. */
@@ -125,4 +135,14 @@ function laneOf(build: Simplifier, memory: Memory, index: Expr): { index: Expr; 
     index: build.slice(whole, laneBits, whole.width - laneBits),
     shift: build.concat([bigEndian ? build.apply("not", lane) : lane, build.constant(0n, Math.log2(memory.width))]),
   };
+}
+
+/** Every expression in an effect but its address. */
+export function expressionsIn({ registers, writes, actions, duration }: Effect): Expr[] {
+  return [
+    ...registers.values(),
+    ...writes.flatMap(({ guard, index, value }) => [guard, index, value]),
+    ...actions.flatMap(({ guard, values }) => [guard, ...values]),
+    duration,
+  ];
 }

@@ -1,12 +1,21 @@
+import type { Span } from "../source/file.ts";
 import { mask, totalWidth } from "./bits.ts";
 
-export interface Register {
+/** In picoseconds. Only timing analysis reads these: the simulator lets every wire settle. */
+export interface Delays {
+  /** From the clock edge, or from an address, to the output. */
+  readonly after?: number | undefined;
+  /** How long before the clock edge the inputs must be steady. */
+  readonly setup?: number | undefined;
+}
+
+export interface Register extends Delays {
   readonly name: string;
   readonly width: number;
   readonly reset: bigint;
 }
 
-export interface Memory {
+export interface Memory extends Delays {
   readonly name: string;
   /** A `file` is a register file: a memory that is shown with the registers. */
   readonly kind: "memory" | "file" | "store";
@@ -24,6 +33,7 @@ export interface Wire {
   readonly value: Expr;
   /** A held wire keeps its value from the start of the cycle through every phase. */
   readonly held: boolean;
+  readonly delay?: { readonly picoseconds: number; readonly span: Span } | undefined;
 }
 
 /**
@@ -144,4 +154,10 @@ export function walk(roots: Iterable<Expr>, visit: (expr: Expr) => void): void {
     visit(expr);
     pending.push(...(expr.op === "wire" ? [expr.wire.value] : expr.args));
   }
+}
+
+export function registersIn(roots: Iterable<Expr>): Set<Register> {
+  const registers = new Set<Register>();
+  walk(roots, (expr) => expr.op === "reg" && registers.add(expr.register));
+  return registers;
 }

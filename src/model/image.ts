@@ -22,6 +22,12 @@ export function commonestWord(image: Image): { word: bigint; count: number } {
   return { word, count };
 }
 
+/** The word in a store's unused addresses: the commonest, if it is common enough. */
+export function fillOf(image: Image, blank: bigint): bigint {
+  const { word, count } = commonestWord(image);
+  return count > image.depth / 4 && count > 1 ? word : blank;
+}
+
 /** An image that ends at its last defined word. */
 export function imageOf(width: number, words: ReadonlyMap<number, bigint>): Image {
   let depth = 0;

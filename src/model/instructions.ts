@@ -1,6 +1,7 @@
 import type { Span } from "../source/file.ts";
-import { type BitRange, mask } from "./bits.ts";
+import { type BitRange, mask, withOffsets } from "./bits.ts";
 import type { Memory } from "./expr.ts";
+import { type Known, merge, NOTHING } from "./known-bits.ts";
 import type { Pattern } from "./pattern.ts";
 
 /** The instructions that the microcode implements, and the memory that programs are loaded into. */
@@ -41,4 +42,14 @@ export function storedBits(encoding: readonly EncodingPiece[], operand: number):
     if ("operand" in piece && piece.operand === operand) bits |= mask(piece.width) << BigInt(piece.low);
   }
   return bits;
+}
+
+/** The bits that every use of an instruction has, its first word highest. */
+export function fixedBits({ encoding }: Instruction): Known {
+  let known = NOTHING;
+  for (const [piece, low] of withOffsets(encoding)) {
+    if ("operand" in piece) continue;
+    known = merge(known, { care: (mask(piece.width) & ~piece.wild) << BigInt(low), value: piece.value << BigInt(low) });
+  }
+  return known;
 }

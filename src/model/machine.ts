@@ -15,6 +15,9 @@ export interface Model {
   /** Every memory, view, register file and store. */
   readonly memories: readonly Memory[];
   readonly wires: readonly Wire[];
+  readonly buses: readonly Bus[];
+  /** Other names for registers, their bits and words of memory. */
+  readonly aliases: ReadonlyMap<string, Expr>;
   /** The first is the one that microcode goes to unless it says otherwise. */
   readonly stores: readonly Store[];
   readonly phases: readonly Phase[];
@@ -25,6 +28,14 @@ export interface Model {
   readonly microcode: readonly FileReference[];
   /** Macros that are read before any microcode. */
   readonly notation: readonly FileReference[];
+}
+
+/** A wire with drivers, of which the hardware expects one at a time. */
+export interface Bus {
+  readonly wire: Wire;
+  readonly drivers: readonly { readonly enable: Expr; readonly value: Expr; readonly span: Span }[];
+  /** True if the description does not say what it holds when nothing drives it. */
+  readonly floats: boolean;
 }
 
 export const DURATION_WIDTH: number = 40;
@@ -47,6 +58,16 @@ export interface Phase {
   readonly name: string;
   readonly transfers: Transfer[];
   readonly actions: Action[];
+}
+
+/** Every expression that a phase reads. */
+export function phaseExpressions({ transfers, actions }: Phase): Expr[] {
+  return [
+    ...transfers.flatMap(({ guard, place, value }) =>
+      "index" in place ? [guard, value, place.index] : [guard, value],
+    ),
+    ...actions.flatMap(({ guard, values }) => [guard, ...values]),
+  ];
 }
 
 export type Place = BitRange & ({ readonly register: Register } | { readonly memory: Memory; readonly index: Expr });

@@ -1,10 +1,12 @@
 import { mask } from "./bits.ts";
-import type { Expr, Memory, Register } from "./expr.ts";
+import type { Expr, Memory, Register, Wire } from "./expr.ts";
 import type { Simplifier } from "./simplify.ts";
 
 export interface Substitution {
   register(register: Register): Expr;
   read(memory: Memory, index: Expr): Expr;
+  /** What to read in place of a wire's own value. */
+  wire?(wire: Wire): Expr | undefined;
   /** A last look at each rebuilt node. */
   refine?(expr: Expr): Expr;
 }
@@ -27,7 +29,7 @@ export function rewriter(build: Simplifier, substitution: Substitution, done: Ma
   };
   const replace = (expr: Expr): Expr => {
     if (expr.op === "reg") return substitution.register(expr.register);
-    if (expr.op === "wire") return rewrite(expr.wire.value);
+    if (expr.op === "wire") return rewrite(substitution.wire?.(expr.wire) ?? expr.wire.value);
     const args: Expr[] = [];
     while (args.length < expr.args.length) {
       const value = rewrite(expr.args[args.length]!);
@@ -41,4 +43,12 @@ export function rewriter(build: Simplifier, substitution: Substitution, done: Ma
     return expr.op === "read" ? substitution.read(expr.memory, args[0]!) : build.rebuild(expr, args);
   };
   return rewrite;
+}
+
+/** Replaces some registers, and leaves the rest of the state as it is. */
+export function replacing(build: Simplifier, values: ReadonlyMap<Register, Expr>): Rewrite {
+  return rewriter(build, {
+    register: (register) => values.get(register) ?? build.register(register),
+    read: (memory, index) => build.read(memory, index),
+  });
 }

@@ -1,4 +1,5 @@
 import type { Span } from "../source/file.ts";
+import { hex } from "../source/text.ts";
 import { type BitRange, bitsOf, mask, withOffsets } from "./bits.ts";
 import { evaluate, stateOf } from "./evaluate.ts";
 import type { Expr, Memory, Register, Wire } from "./expr.ts";
@@ -142,4 +143,11 @@ export function namesOfType(format: WordFormat, type: string): string[] {
   if (field) return [...field.values.keys()];
   const prefix = `${type}.`;
   return [...format.fields.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+}
+
+/** A setting as it is written in microcode. */
+export function settingText(field: Field, value: bigint): string {
+  if (field.isSignal && value === 1n) return field.name;
+  for (const [name, named] of field.values) if (named === value) return `${field.name} = ${name}`;
+  return `${field.name} = ${field.width > 3 ? hex(value, field.width) : value}`;
 }

@@ -15,6 +15,8 @@ export interface Diagnostic {
   readonly message: string;
   readonly location?: Location;
   readonly hint?: string;
+  /** The name by which it can be silenced, if it comes from a lint. */
+  readonly lint?: string;
   readonly notes: readonly { readonly message: string; readonly location?: Location }[];
 }
 
@@ -39,7 +41,7 @@ export interface Detail {
   readonly notes?: readonly Note[];
 }
 
-function locationOf(where: Where): { location?: Location } {
+export function locationOf(where: Where): { location?: Location } {
   if (where === undefined) return {};
   if (typeof where === "string") return { location: { file: where } };
   const { line, column } = where.file.locate(where.start);

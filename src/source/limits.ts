@@ -21,4 +21,7 @@ export const LIMITS = {
   expansionTokens: 8_000_000,
   /** Addresses that the placer may try in vain. */
   placementSteps: 100_000,
+  /** Branches of the datapath that the search for one word's transfers may try. */
+  transferSteps: 1_000_000,
+  testCycles: 1_000_000_000,
 } as const;

@@ -12,7 +12,11 @@ export function formatDiagnostic(diagnostic: Diagnostic, options: { colour?: boo
     ...excerpt(location, (marks) => paint(kind, marks)),
   ];
   return [
-    ...entry(diagnostic.severity, diagnostic.message, diagnostic.location),
+    ...entry(
+      diagnostic.severity,
+      diagnostic.message + (diagnostic.lint ? ` [${diagnostic.lint}]` : ""),
+      diagnostic.location,
+    ),
     ...diagnostic.notes.flatMap((note) => entry("note", note.message, note.location)),
     ...(diagnostic.hint ? [`  ${paint("hint", "hint:")} ${printable(diagnostic.hint)}`] : []),
   ].join("\n");

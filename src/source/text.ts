@@ -38,3 +38,9 @@ export function columns(rows: readonly (readonly string[])[]): string[] {
 export function joinLines(lines: readonly string[]): string {
   return lines.length > 0 ? `${lines.join("\n")}\n` : "";
 }
+
+/** A time in picoseconds, exactly, in the largest unit that it fills. */
+export function timeText(picoseconds: number): string {
+  const step = picoseconds === 0 ? 1 : Math.min(4, Math.floor(Math.log10(picoseconds) / 3));
+  return `${picoseconds / 1000 ** step} ${["ps", "ns", "us", "ms", "s"][step]}`;
+}

@@ -10,7 +10,9 @@ export const ENGINES = ["wasm", "reference"];
 export const COMMAND = resolve("dist/wilkes.cjs");
 
 export function machineFrom(description, files = {}, parameters = {}) {
-  return loadMachine("m.wk", { files: memoryFiles({ "m.wk": description, ...files }), parameters });
+  const [own, others] = [memoryFiles({ "m.wk": description }), memoryFiles(files)];
+  const read = (path) => others.read(path) ?? own.read(path);
+  return loadMachine("m.wk", { files: { read, resolve: own.resolve }, parameters });
 }
 
 /** A library machine that also sees some files in memory, and no ijvm.conf but theirs. */

@@ -1,8 +1,10 @@
 import { assemble } from "../../api/assembly.ts";
+import { sourceKind } from "../../api/file-kinds.ts";
 import { writeImage } from "../../api/images.ts";
 import { requireNamed } from "../../api/machine.ts";
 import { DIALECT_NAMES, DIALECTS, type DialectName, detectDialect } from "../../dialects/dialects.ts";
 import { FORMAT_NAMES, FORMATS, type FormatName, formatOfPath } from "../../images/formats.ts";
+import { diagnostic } from "../../source/diagnostic.ts";
 import { readSource } from "../../source/files.ts";
 import { type Arguments, type Command, UsageError } from "../command.ts";
 import { isTerminal, printDiagnostics, printJson, STDOUT, write, writeResult } from "../output.ts";
@@ -31,6 +33,13 @@ export const asm: Command = {
     const output = args.one("output");
     const asked = args.choice("format", FORMAT_NAMES);
     const named = args.choice("dialect", DIALECT_NAMES);
+    if (output && !asked && sourceKind(output)) {
+      throw new UsageError(
+        `'${output}' is named as ${sourceKind(output)}, and asm writes an image`,
+        "name it .bin or .mem, say",
+      );
+    }
+    if (args.has("json") && output === "-") throw new UsageError("--json and -o - both want standard output");
     if (args.has("json") && !output && (asked ?? "json") !== "json")
       throw new UsageError(`--json and -f ${asked} both want standard output`);
     const dialect = named ?? detectDialect(paths.map((path) => readSource(workspace.files, path)));
@@ -43,7 +52,14 @@ export const asm: Command = {
     printDiagnostics(assembly.warnings);
 
     const segments = assembly.segments.map((segment) => ({ ...segment, name: segment.memory }));
-    const { image, labels } = args.has("store") ? requireNamed(segments, args.one("store")!, "store") : assembly;
+    const filled = segments.filter(({ image }) => image.words.size > 0);
+    const { name, image, labels } = args.has("store")
+      ? requireNamed(segments, args.one("store")!, "store")
+      : filled[0]!;
+    if (filled.length > 1 && !args.has("store") && (output || !args.has("listing"))) {
+      const hint = `for another, add --store ${filled[1]!.name}`;
+      printDiagnostics([diagnostic("warning", undefined, `this image holds only the store '${name}'`, { hint })]);
+    }
     if (output ?? !(args.has("listing") || args.has("json"))) {
       const format = chooseFormat(asked, output, dialect);
       if (!output && !FORMATS[format].isText && isTerminal(STDOUT))

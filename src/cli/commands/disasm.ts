@@ -1,4 +1,5 @@
 import { disassemble, loadMicrocode, loadProgram } from "../../api/assembly.ts";
+import { requireSourceKind } from "../../api/file-kinds.ts";
 import { DIALECT_NAMES, DIALECTS, dialectOfFormat } from "../../dialects/dialects.ts";
 import { detectFormat, FORMAT_NAMES } from "../../images/formats.ts";
 import { diagnostic, fail } from "../../source/diagnostic.ts";
@@ -26,6 +27,7 @@ export const disasm: Command = {
   run(args: Arguments): number {
     const workspace = new Workspace(args);
     const path = args.operands[0]!;
+    if (!args.has("from")) requireSourceKind(path, "an image");
     const asked = args.choice("dialect", DIALECT_NAMES);
     const format =
       args.choice("from", FORMAT_NAMES) ?? detectFormat(path, readBytes(workspace.files, path)) ?? "readmemh";

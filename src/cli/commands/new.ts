@@ -6,7 +6,7 @@ import { readSource } from "../../source/files.ts";
 import { joinLines } from "../../source/text.ts";
 import { type Arguments, type Command, JSON_OPTION, UsageError } from "../command.ts";
 import { kindOfPath, reasonFor } from "../disk.ts";
-import { DESCRIPTION, examplePrograms, findDescription, packageFolder } from "../library.ts";
+import { DESCRIPTION, examplePrograms, findDescription, packageFolder, testFiles } from "../library.ts";
 import { printJson, STDOUT, write } from "../output.ts";
 import { Workspace } from "../workspace.ts";
 
@@ -37,7 +37,7 @@ export const newMachine: Command = {
     const outside = used.find((path) => path.startsWith(".."));
     if (outside)
       fail(description, `this machine uses '${outside}', which is outside its folder, so a copy would not work`);
-    const extras = ["programs", "README.md"].filter(
+    const extras = ["programs", "README.md", ...testFiles(description).map((path) => relative(home, path))].filter(
       (path) => basename(description) === DESCRIPTION && kindOfPath(join(home, path)),
     );
     const text = readSource(workspace.files, description).text.replace(/^(\s*machine\s+)[^\s;/]+/m, `$1${name}`);

@@ -1,18 +1,19 @@
-import { assemble, loadMicrocode, loadProgram } from "../../api/assembly.ts";
+import { loadProgram } from "../../api/assembly.ts";
 import { readImage, requireFit } from "../../api/images.ts";
-import { type Machine, requireNamed } from "../../api/machine.ts";
+import { findNamed, type Machine, requireNamed } from "../../api/machine.ts";
 import { ENGINE_NAMES, Simulation } from "../../api/simulation.ts";
-import { fail } from "../../source/diagnostic.ts";
+import { diagnostic, fail } from "../../source/diagnostic.ts";
 import { readBytes } from "../../source/files.ts";
-import { suggestion } from "../../source/suggest.ts";
+import { failUnknown, suggestion } from "../../source/suggest.ts";
 import { hex } from "../../source/text.ts";
 import { type Arguments, type Command, integerOf, UsageError } from "../command.ts";
 import { kindOfPath } from "../disk.ts";
 import { drive, summaryOf } from "../drive.ts";
 import { examplePrograms, findDescription } from "../library.ts";
 import { OutputFile, printDiagnostics, printJson, TextBuffer } from "../output.ts";
+import { profileText } from "../profile-text.ts";
 import { Screen } from "../screen.ts";
-import { CONF_OPTION, MICROCODE_OPTION, Workspace } from "../workspace.ts";
+import { CONF_OPTION, failNoMicrocode, MICROCODE_OPTION, microcodeFor, Workspace } from "../workspace.ts";
 
 const MOST_JSON_OUTPUT: number = 64 << 20;
 const INTERRUPTED: number = 130;
@@ -28,6 +29,7 @@ export const run: Command = {
     cycles: { value: "N", help: "stop after this many cycles" },
     engine: { value: "ENGINE", help: "wasm (the default) or reference" },
     trace: { help: "print each cycle on standard error" },
+    profile: { help: "count the cycles of each routine and each instruction" },
     vcd: { value: "FILE", help: "record every register, wire and field as waveforms" },
     conf: CONF_OPTION,
     json: { help: "report the stop, cycles, time, registers and output as JSON" },
@@ -40,23 +42,25 @@ export const run: Command = {
   async run(args: Arguments): Promise<number> {
     const workspace = new Workspace(args);
     const limit = cycleLimit(args);
+    if (args.one("vcd") === "-") throw new UsageError("--vcd needs a file, since standard output is the console");
     const engine = args.choice("engine", ENGINE_NAMES);
     const [name, programName] = args.operands as [string, string?];
     const machine = workspace.open(name);
-    const microcodePath = args.one("microcode");
-    const hasOwn = machine.model.microcode.length > 0;
-    const microcode = microcodePath ? loadMicrocode(machine, microcodePath) : hasOwn ? assemble(machine) : undefined;
-    if (!microcode && machine.stores.length > 0 && !args.has("load")) {
-      fail(undefined, `'${machine.name}' has no microcode`, {
-        hint: 'give --microcode FILE, or add to the description: microcode "FILE"',
-      });
-    }
+    const microcode = microcodeFor(machine, args.one("microcode"));
     const program =
       programName === undefined
         ? undefined
         : loadProgram(machine, findProgram(programName, name), { conf: args.one("conf") });
     const images = args.pairs("load").map(([memory, path]) => imageFor(machine, memory, path));
-    printDiagnostics([...(microcode?.warnings ?? []), ...(program?.warnings ?? [])]);
+    const filled = [...images.map(([memory]) => memory), ...(microcode?.segments ?? []).map(({ memory }) => memory)];
+    const blank = machine.stores.filter((store) => !filled.includes(store.name));
+    if (blank.length > 0 && blank.length === machine.stores.length) failNoMicrocode(machine);
+    const unfilled = (args.has("microcode") || !microcode ? blank : []).map((store) =>
+      diagnostic("warning", undefined, `the store '${store.name}' is blank`, {
+        hint: `fill it with --load ${store.name}=FILE`,
+      }),
+    );
+    printDiagnostics([...(microcode?.warnings ?? []), ...(program?.warnings ?? []), ...unfilled]);
 
     const screen = new Screen();
     const kept: Uint8Array[] = [];
@@ -76,6 +80,7 @@ export const run: Command = {
         program,
         engine,
         waitForInput: true,
+        profile: args.has("profile"),
         onOutput: (bytes) => {
           trace.flush();
           if (args.has("json")) keep(bytes);
@@ -85,13 +90,14 @@ export const run: Command = {
         onVcd: vcdFile && ((text) => vcd.add(text)),
       });
       for (const [memory, image] of images) simulation.load(memory, image);
-      for (const [target, value] of workspace.settings) applySetting(simulation, target, value);
+      for (const [target, value] of workspace.settings) applySetting(machine, simulation, target, value);
 
       const outcome = await drive(simulation, limit, screen, () => trace.flush());
       vcd.flush();
       vcdFile?.commit();
       screen.endLine();
       const { fault, cycles, nanoseconds } = simulation;
+      const profile = simulation.profile();
       if (fault) printDiagnostics([fault]);
       if (args.has("json")) {
         const registers = Object.fromEntries(
@@ -105,8 +111,9 @@ export const run: Command = {
           registers,
           output: textOf(Buffer.concat(kept)),
           ...extras,
+          profile,
         });
-      } else screen.message(`${summaryOf(simulation, outcome)}\n`);
+      } else screen.message(`${summaryOf(simulation, outcome)}\n${profile ? profileText(profile, cycles) : ""}`);
       return outcome.interrupted ? INTERRUPTED : fault ? 1 : 0;
     } finally {
       vcdFile?.discard();
@@ -141,10 +148,15 @@ function imageFor({ model, files }: Machine, name: string, path: string): Parame
   return [memory.name, image];
 }
 
-function applySetting(simulation: Simulation, target: string, value: bigint): void {
+function applySetting({ registers, parameters }: Machine, simulation: Simulation, target: string, value: bigint): void {
   const [, memory, address] = /^(.+)\[([^\]]+)\]$/.exec(target) ?? [];
   if (memory && address) simulation.write(memory, Number(integerOf(address, "an address")), value);
-  else simulation.set(target, value);
+  else if (findNamed(registers, target)) simulation.set(target, value);
+  else
+    failUnknown(undefined, "register or parameter", target, [
+      ...registers.map(({ name }) => name),
+      ...Object.keys(parameters),
+    ]);
 }
 
 /** UTF-8 if it is that; otherwise a character for each byte, so that nothing is lost. */

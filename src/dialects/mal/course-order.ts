@@ -20,7 +20,7 @@ export function pinInCourseOrder(section: Section, edges: readonly Edge[], repor
   if (section.words.length > size) failFull(section, section.words[size]!);
   const taken = new Set(section.words.flatMap((word) => word.pin?.address ?? []));
   const pin = (word: Word, address: number, span: Span): void => {
-    word.pin = { address, span };
+    word.pin = { address, span, isImplied: true };
     taken.add(address);
   };
 

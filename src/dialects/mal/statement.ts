@@ -74,7 +74,7 @@ export class StatementParser {
     }
     // amic-0 leaves the B bus undriven when it is not used.
     if (this.isAmic && !statement.settings.some(({ field }) => field === this.fields.B)) {
-      statement.settings.push({ field: this.fields.B, value: 9n, span: spanOf(cursor.tokens) });
+      statement.settings.push({ field: this.fields.B, value: 9n, span: spanOf(cursor.tokens), isImplied: true });
     }
     return statement;
   }

@@ -1,0 +1,58 @@
+import type { LinkedStore } from "../assemble/link.ts";
+import type { Word } from "../assemble/microprogram.ts";
+import { addressWidth } from "../model/bits.ts";
+import { fillOf, type Image, wordAt } from "../model/image.ts";
+import { blankWord, type Store } from "../model/store.ts";
+import { hex } from "../source/text.ts";
+
+/** One word of the microcode. In a store addressed by state, it has many addresses. */
+export interface Unit {
+  readonly addresses: readonly number[];
+  /** Undefined for a word of an image. */
+  readonly source: Word | undefined;
+  /** The default word, which fills whatever is left. */
+  readonly isFill: boolean;
+}
+
+/** The words in a store, whether they came from source or from an image. */
+export class Contents {
+  /** In source order, and the default word last. */
+  readonly units: Unit[] = [];
+  private readonly owners: Map<number, Unit> = new Map();
+
+  constructor(
+    readonly store: Store,
+    readonly image: Image,
+    readonly linked: LinkedStore | undefined,
+  ) {
+    const add = (addresses: readonly number[], source: Word | undefined, isFill: boolean): void => {
+      if (addresses.length === 0) return;
+      const unit = { addresses, source, isFill };
+      this.units.push(unit);
+      for (const address of addresses) this.owners.set(address, unit);
+    };
+    const left = (): number[] => [...Array(image.depth).keys()].filter((address) => !this.owners.has(address));
+    if (linked) {
+      for (const [word, addresses] of linked.addresses) add(addresses, word, false);
+      if (linked.section.fill) add(left(), linked.section.fill, true);
+      return;
+    }
+    const fill = fillOf(image, blankWord(store));
+    const groups = new Map<bigint | number, number[]>();
+    for (const address of left().filter((each) => wordAt(image, each) !== fill)) {
+      const key = store.table ? wordAt(image, address) : address;
+      if (!groups.get(key)?.push(address)) groups.set(key, [address]);
+    }
+    for (const addresses of groups.values()) add(addresses, undefined, false);
+    if (fill !== blankWord(store)) add(left(), undefined, true);
+  }
+
+  /** Undefined for an empty address. */
+  at(address: number): Unit | undefined {
+    return this.owners.get(address);
+  }
+
+  addressName(address: number): string {
+    return hex(address, addressWidth(this.store.memory.size));
+  }
+}

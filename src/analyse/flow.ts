@@ -1,0 +1,142 @@
+import { stateOf } from "../model/evaluate.ts";
+import type { Expr, Memory, Register } from "../model/expr.ts";
+import type { Image } from "../model/image.ts";
+import { type Known, valuesOf } from "../model/known-bits.ts";
+import { type Model, microAddress } from "../model/machine.ts";
+import type { Contents } from "./contents.ts";
+import { Entries, MOST_DIRECT_TARGETS } from "./entries.ts";
+import { type ControlState, type Situation, Situations } from "./situation.ts";
+import { countOf, onlyValue, valueFinder } from "./values.ts";
+
+/** Beyond so many control states at one address, the rest are taken together as unknown. */
+const MOST_STATES: number = 512;
+
+/** One address, in one control state. */
+export interface Node {
+  readonly address: number;
+  readonly situation: Situation;
+  /** False for the nodes that are there only so that a word which nothing reaches is checked too. */
+  readonly isReached: boolean;
+  readonly arrivals: Fan[];
+  /** Undefined if the machine always stops here. */
+  next?: Fan;
+  /** Where it would go if it did not stop. */
+  stopsAt?: number | undefined;
+}
+
+/** The nodes that may come next. Nodes with the same choice share one, which keeps the graph small. */
+export interface Fan {
+  readonly sources: Node[];
+  readonly targets: Node[];
+  /** Every address that it could choose. */
+  readonly range: readonly number[];
+  readonly isReturn: boolean;
+}
+
+/** Which words can follow which, found from their effects. Data is taken as unknown, so every branch goes both ways. */
+export class Flow {
+  readonly situations: Situations;
+  /** In order of their distance from reset. */
+  readonly nodes: Node[] = [];
+  readonly fans: Fan[] = [];
+  private readonly byAddress: Map<number, Map<string, Node>> = new Map();
+  private readonly byChoice: Map<string, Fan> = new Map();
+  private entries: Entries | undefined;
+
+  constructor(
+    readonly model: Model,
+    readonly contents: Contents,
+    images: ReadonlyMap<Memory, Image>,
+  ) {
+    const situations = new Situations(model, images);
+    this.situations = situations;
+    const start = microAddress(
+      model,
+      stateOf(({ reset }) => reset),
+    );
+    this.explore(start, new Map(situations.tracked.map((register) => [register, register.reset])), true);
+    for (const { addresses } of contents.units) {
+      if (!addresses.some((address) => this.byAddress.has(address)))
+        this.explore(addresses[0]!, situations.rest, false);
+    }
+  }
+
+  /** The possible values of expressions in a node's situation. */
+  valuesAt({ address }: Node): (expr: Expr) => readonly Known[] {
+    return valueFinder(this.situations.knownAt(address));
+  }
+
+  /** The addresses of the words that decide some expressions at a node: its own, or those of the words before it. */
+  authors(node: Node, isPipelined: boolean): number[] {
+    return isPipelined ? node.arrivals.flatMap(({ sources }) => sources.map(({ address }) => address)) : [node.address];
+  }
+
+  private explore(address: number, state: ControlState, isReached: boolean): void {
+    const first = this.nodes.length;
+    this.node(address, state, isReached);
+    for (let index = first; index < this.nodes.length; index++) this.connect(this.nodes[index]!);
+  }
+
+  private node(address: number, state: ControlState, isReached: boolean): Node {
+    const states = this.byAddress.get(address) ?? new Map<string, Node>();
+    const key = this.situations.keyOf(state);
+    let node = states.get(key);
+    if (node) return node;
+    if (states.size >= MOST_STATES && state.size > 0) return this.node(address, new Map(), isReached);
+    node = { address, situation: this.situations.at(address, state), isReached, arrivals: [] };
+    this.byAddress.set(address, states.set(key, node));
+    this.nodes.push(node);
+    return node;
+  }
+
+  private connect(node: Node): void {
+    const { situations, contents } = this;
+    const { effect, nextAddress, state } = node.situation;
+    const { width } = nextAddress;
+    const values = this.valuesAt(node);
+    const patterns = values(nextAddress);
+    const stops = effect.actions.some(
+      ({ kind, guard }) => (kind === "halt" || kind === "fail") && onlyValue(values(guard), 1) === 1n,
+    );
+    if (stops) {
+      const target = onlyValue(patterns, width);
+      node.stopsAt = target === undefined ? undefined : Number(target);
+      return;
+    }
+
+    const after = new Map<Register, bigint>();
+    for (const register of situations.tracked) {
+      const next = effect.registers.get(register);
+      const value = next ? onlyValue(values(next), register.width) : state.get(register);
+      if (value !== undefined) after.set(register, value);
+    }
+    const isDispatch = !contents.store.table && countOf(patterns, width) > MOST_DIRECT_TARGETS;
+    const named = isDispatch ? this.namedBy(node.address) : [];
+    const choice = `${patterns.map(({ care, value }) => `${care}=${value}`)} ${isDispatch ? nextAddress.id : ""} ${named}`;
+    const key = `${choice} ${situations.keyOf(after)}`;
+    let fan = this.byChoice.get(key);
+    if (!fan) {
+      const range = [...new Set(patterns.flatMap((pattern) => [...valuesOf(pattern, width)].map(Number)))];
+      if (isDispatch) this.entries ??= new Entries(contents, situations);
+      const saved = isDispatch ? this.entries!.savedFor(nextAddress) : new Set<number>();
+      const meant = isDispatch ? this.entries!.among(range, new Set([...saved, ...named])) : range;
+      // An empty address is an ordinary idle step only in a store addressed by state.
+      const followed = contents.store.table ? meant : meant.filter((address) => contents.at(address));
+      const targets = followed.map((address) => this.node(address, after, node.isReached));
+      fan = { sources: [], targets, range, isReturn: saved.size > 0 };
+      for (const target of targets) target.arrivals.push(fan);
+      this.byChoice.set(key, fan);
+      this.fans.push(fan);
+    }
+    fan.sources.push(node);
+    node.next = fan;
+  }
+
+  /** The words that a word's own jump names. */
+  private namedBy(address: number): number[] {
+    const { linked } = this.contents;
+    const source = this.contents.at(address)?.source;
+    const operands = (source && linked?.links.get(source)?.options[0]?.operands) ?? [];
+    return operands.flatMap((each) => (typeof each === "bigint" ? [] : (linked!.addresses.get(each) ?? [])));
+  }
+}

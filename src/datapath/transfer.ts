@@ -1,0 +1,80 @@
+import { check, checkCondition, withinMemory } from "../language/check.ts";
+import { Parser } from "../language/parse-block.ts";
+import { parseChoice } from "../language/parse-expression.ts";
+import type { Scope } from "../language/scope.ts";
+import type { Expression } from "../language/syntax.ts";
+import { fitted, sizedOf, type Typed } from "../language/typed.ts";
+import { totalWidth, withOffsets } from "../model/bits.ts";
+import { apply, constant, type Expr, registerValue, type Wire } from "../model/expr.ts";
+import { CONSOLE_INPUT, type Place } from "../model/machine.ts";
+import { fail } from "../source/diagnostic.ts";
+import { type Span, textOf } from "../source/file.ts";
+import { spell, type Token } from "../source/lexer.ts";
+import type { Datapath } from "./datapath.ts";
+
+/** A wire as a destination asks only that it carry the value, as for a branch to test. */
+export type Destination = Place | { readonly wire: Wire } | { readonly console: true };
+
+/** One value for one destination, in terms of the state as the cycle starts. */
+export interface Assignment {
+  readonly to: Destination;
+  readonly name: string;
+  readonly value: Expr;
+  readonly guard: Expr;
+  /** The whole transfer that it is part of. */
+  readonly text: string;
+  readonly span: Span;
+}
+
+const ALWAYS: Expr = constant(1n, 1);
+
+/** Checks `a, b <- value if condition`. `settle` gives an expression of the description its meaning in this word. */
+export function checkTransfer(
+  tokens: readonly Token[],
+  span: Span,
+  scope: Scope,
+  { build, model }: Datapath,
+  settle: (expr: Expr) => Expr,
+): Assignment[] {
+  const parser = new Parser(tokens, scope.elaboration.report);
+  const targets = parser.commaList(() => parseChoice(parser));
+  parser.expect("<-", "a transfer is written: destination <- value");
+  const source = parseChoice(parser);
+  const condition = parser.accept("if") ? checkCondition(parseChoice(parser), scope) : ALWAYS;
+  parser.expectEnd("items are separated by commas");
+
+  const typed: Typed = isConsole(source) ? sizedOf(registerValue(CONSOLE_INPUT)) : check(source, scope);
+  const text = spell(tokens);
+  return targets.flatMap((target): Assignment[] => {
+    const name = textOf(target.span);
+    const valueAt = (width: number): Expr => settle(fitted(typed, width, source.span, `'${name}'`));
+    const whole = (to: Destination, width: number): Assignment[] => [
+      { to, name, value: valueAt(width), guard: settle(condition), text, span },
+    ];
+    if (isConsole(target)) return whole({ console: true }, CONSOLE_INPUT.width);
+    const checked = check(target, scope);
+    const { places } = checked;
+    if (!places) {
+      const built = checked.build(checked.width);
+      if (built.op === "wire" && model.wires.includes(built.wire) && condition === ALWAYS) {
+        return whole({ wire: built.wire }, built.width);
+      }
+      fail(target.span, `'${name}' cannot be written`, {
+        hint: checked.field
+          ? `to set a field, write: ${name} = …`
+          : "a destination is a register, a word of memory, bits of either, or, with no 'if', a whole wire",
+      });
+    }
+    const value = valueAt(totalWidth(places));
+    return withOffsets(places).map(([place, low]) => {
+      const exists = "memory" in place ? withinMemory(place.memory, place.index) : undefined;
+      const to = "memory" in place ? { ...place, index: settle(place.index) } : place;
+      const guard = settle(exists ? apply("and", condition, exists) : condition);
+      return { to, name, value: build.slice(value, low, place.width), guard, text, span };
+    });
+  });
+}
+
+function isConsole(expression: Expression): boolean {
+  return expression.kind === "name" && expression.name.text === "console";
+}
