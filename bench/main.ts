@@ -4,7 +4,8 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { columns, grouped } from "../src/source/text.ts";
 import { LARGE_MACHINE, largeMicrocode } from "./large-store.ts";
-import { cyclesIn, run, sideBySide, WILKES } from "./measure.ts";
+import { cyclesIn, type Run, run, sideBySide, WILKES } from "./measure.ts";
+import { asFields, TRANSFER_MACHINE, transferMicrocode } from "./transfers.ts";
 
 const folder: string = mkdtempSync(join(tmpdir(), "wilkes-bench-"));
 const rows: string[][] = [["Measure", "Result", "Target", ""]];
@@ -143,6 +144,23 @@ function assembly(): void {
   );
 }
 
+function transfers(): void {
+  const written = transferMicrocode(4096);
+  writeFileSync(inFolder("file.wk"), TRANSFER_MACHINE);
+  const commands = Object.entries({ transfers: written, fields: asFields(written) }).map(([name, source]) => {
+    writeFileSync(inFolder(`${name}.uc`), source);
+    return [...WILKES, "asm", inFolder(`${name}.uc`), "-m", inFolder("file.wk")];
+  });
+  const [found, named] = sideBySide(commands, 11) as [Run, Run];
+  if (found.stdout !== named.stdout) throw new Error("the transfers and the fields give different images");
+  record(
+    "4,096 different words as transfers against as fields",
+    `${found.seconds.toFixed(2)} and ${named.seconds.toFixed(2)} s, ${(found.seconds / named.seconds).toFixed(1)} times`,
+    "at most 3",
+    found.seconds <= 3 * named.seconds,
+  );
+}
+
 try {
   buildBaselines();
   const versions = [
@@ -156,6 +174,7 @@ try {
   startUp();
   memory();
   assembly();
+  transfers();
   console.log(columns(rows).join("\n"));
 } catch (error) {
   console.error(`error: ${(error as Error).message}`);

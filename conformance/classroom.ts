@@ -4,6 +4,7 @@ import { diskFiles, openMachine } from "../src/cli/node.ts";
 import {
   type Assembly,
   assemble,
+  lint,
   loadMicrocode,
   loadProgram,
   readImage,
@@ -33,17 +34,21 @@ function above(file: string, name: string, all: readonly string[]): string | und
     .sort((a, b) => b.length - a.length)[0];
 }
 
-/** A .mal with its .mic1: each of the 512 words. */
+/** A .mal with its .mic1: each of the 512 words. The course's own interpreter must also raise no lint. */
 const microprograms: Reader = {
   takes: (path) => path.endsWith(".mal"),
   check(file: string, all: readonly string[]): Case[] {
     const binary = binaryOf(file, "mic1", all);
     if (!binary) return [];
-    const { words } = assemble(openMachine("mic1"), [file]).image;
+    const machine = openMachine("mic1");
+    const microcode = assemble(machine, [file]);
+    const { words } = microcode.image;
+    const findings = lint(machine, microcode).map(({ message }) => message);
     const expected = readImage(readFileSync(binary), { width: 36, path: binary }).words;
-    return [...expected].map(([address, word]) =>
+    const cases = [...expected].map(([address, word]) =>
       expectEqual(`word ${hex(address)}`, hex(words.get(address) ?? 0n), hex(word)),
     );
+    return basename(file) === "mic1ijvm.mal" ? [...cases, expectEqual("lints", findings.join("; "), "")] : cases;
   },
 };
 

@@ -47,7 +47,7 @@ test("run: a fault exits 1 and says where", (t) => {
 test("run: the trace and the waveforms", (t) => {
   const cwd = scratchFolder(t);
   const { stderr } = wilkes("run sap1 countdown --trace --vcd w.vcd", { cwd });
-  assert.match(stderr, /^ +3 {2}02A {2}LDI: +IO, AI +A=05$/m);
+  assert.match(stderr, /^ +3 {2}02A {2}LDI: +A <- IR\[3:0\] +A=05$/m);
   const vcd = text(join(cwd, "w.vcd"));
   const code = /\$var wire 8 (\w+) OUT \$end/.exec(vcd)[1];
   const values = [...vcd.matchAll(new RegExp(`^b([01]+) ${code}$`, "gm"))].map(([, bits]) => Number.parseInt(bits, 2));
@@ -118,7 +118,8 @@ test("a failed command leaves files as they were", (t) => {
   const cwd = scratchFolder(t, { "bad.uc": "always: NOPE", "good.uc": "always: HLT", "out.bin": "precious" });
   assert.equal(wilkes("asm bad.uc -m sap1 -o out.bin", { cwd }).status, 1);
   assert.equal(wilkes("run sap1 --set NOPE=1 --vcd out.bin", { cwd }).status, 1);
-  assert.match(wilkes("asm good.uc -m sap1 -o ./good.uc", { cwd }).stderr, /one of this command's inputs/);
+  assert.match(wilkes("asm good.uc -m sap1 -f bin -o ./good.uc", { cwd }).stderr, /one of this command's inputs/);
+  assert.match(wilkes("asm -m sap1 -o good.uc", { cwd }).stderr, /is named as microcode/);
   assert.deepEqual(
     [text(join(cwd, "out.bin")), text(join(cwd, "good.uc")), readdirSync(cwd).length],
     ["precious", "always: HLT", 3],
@@ -169,4 +170,26 @@ test("the conformance runner counts cases, and fails on a wrong byte", (t) => {
     [bad.status, bad.stdout],
     [1, `classroom/hello.jas: ${bytes.length - 1} passed, 1 failed\n  byte 20: expected 9, got 16\n`],
   );
+});
+
+test("the wrong kind of file is one error", () => {
+  for (const line of [
+    "asm machines/sap1/machine.wk",
+    "check machines/sap1/microcode.uc",
+    "run sap1 machines/sap1/microcode.uc",
+    "run sap1 --microcode machines/sap1/programs/multiply.asm",
+    "disasm machines/sap1/microcode.uc",
+  ]) {
+    assert.match(wilkes(line).stderr, /^\S+: error: this is [\w ]+, where [\w ]+ was expected\n {2}hint: .*\n$/, line);
+  }
+});
+
+test("a store that is left out of an image, or left blank, is named", (t) => {
+  const cwd = scratchFolder(t, {
+    "machine.wk":
+      'machine m; microcode "m.uc"; reg mpc: u1; store micro at mpc { field p: u1 }; store nano at p { signal x }',
+    "m.uc": "p = 1\n.store nano\nx",
+  });
+  assert.match(wilkes("asm -o m.bin", { cwd }).stderr, /holds only the store 'micro'/);
+  assert.match(wilkes("run . --microcode m.bin --cycles 1", { cwd }).stderr, /the store 'nano' is blank/);
 });

@@ -14,6 +14,14 @@ const PAGES = [
 
 const trimmed = (output) => output.replace(/ +$/gm, "").trimEnd();
 
+/** Applies a `diff` block. One that only adds lines adds them at the end. */
+function patched(content, diff) {
+  const side = (mark) => diff.replace(new RegExp(`^[${mark}].*\n`, "gm"), "").replace(/^./gm, "");
+  const [before, after] = [side("+"), side("-")];
+  assert.ok(content.includes(before), before);
+  return before ? content.replace(before, () => after) : content + after;
+}
+
 for (const page of PAGES) {
   const blocks = [...text(page).matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)];
 
@@ -30,7 +38,7 @@ for (const page of PAGES) {
       };
       for (const [, info, body] of blocks) {
         const file = /file=(\S+)/.exec(info)?.[1];
-        if (file) writeFileSync(join(cwd, file), body);
+        if (file) writeFileSync(join(cwd, file), info.startsWith("diff") ? patched(text(join(cwd, file)), body) : body);
         if (info !== "console") continue;
         for (const example of body.split(/^\$ /m).slice(1)) {
           const [command, ...lines] = example.split("\n");

@@ -85,13 +85,13 @@ function outcome(model, word, address, seed) {
 }
 
 for (const [name, open] of MACHINES) {
-  test(`${name}: the explanation of a random legal word assembles to a word with the same effect`, () => {
+  test(`${name}: the explanation of a random legal word assembles to a word with the same effect`, (t) => {
     const files = {};
     const machine = open(files);
     const { model } = machine;
     const [store] = model.stores;
     const describer = new WordDescriber(model, store);
-    let [legal, withTransfers] = [0, 0];
+    let [legal, withTransfers, corrected] = [0, 0, 0];
     for (const seed of seeds(250)) {
       const random = new Random(seed);
       const [word, address] = [randomWord(store, random), random.int(0, store.memory.size - 1)];
@@ -99,6 +99,10 @@ for (const [name, open] of MACHINES) {
       const text = describer.text(word, address);
       legal++;
       withTransfers += Number(text.includes("<-"));
+      const jump = describer.jumpOf(word, address);
+      corrected += Number(
+        describer.items(word, address, jump).length > describer.explainer.items(word, jump?.bits ?? 0n).length,
+      );
       files["one.uc"] = `${store.table ? "default" : address}: ${text}`;
       const again = assemble(machine, ["one.uc"]).image.words.get(address);
       for (const state of again === word ? [] : seeds(6)) {
@@ -110,6 +114,7 @@ for (const [name, open] of MACHINES) {
       }
     }
     assert.ok(legal > 50 && withTransfers > 20, `${legal} legal words, ${withTransfers} with transfers`);
+    t.diagnostic(`${corrected} of ${legal} explanations needed a setting added`);
   });
 
   test(`${name}: a dump of random words, legal or not, becomes source for the same bits`, () => {

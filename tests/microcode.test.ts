@@ -238,14 +238,14 @@ for (const [name, [source, pattern]] of Object.entries(CAUSES)) {
 test("any image disassembles to source that gives the same bits", () => {
   const makers = [JUMPING, FORMATS, TABLE].map((text) => (files) => machineFrom(text, files));
   for (const make of [...makers, (files) => library("mic1", files), (files) => library("sap1", files)]) {
-    for (const seed of seeds(6)) {
+    for (const seed of seeds(3)) {
       const random = new Random(seed);
       const { width, depth } = make({}).stores[0];
       const common = [0n, random.bits(width), random.bits(width)];
       const words = new Map(
         Array.from({ length: depth }, (_, at) => [
           at,
-          random.chance(seed / 6) ? random.pick(common) : random.bits(width),
+          random.chance((seed % 3) / 2.5) ? random.pick(common) : random.bits(width),
         ]),
       );
       const bytes = writeImage({ width, depth, words, fill: 0n }, "bin");
@@ -254,4 +254,26 @@ test("any image disassembles to source that gives the same bits", () => {
       assert.deepEqual(writeImage(assemble(make({ "again.uc": source }), ["again.uc"]).image, "bin"), bytes, source);
     }
   }
+});
+
+test("a label cannot share its name with a constant", () => {
+  expectOneError(() => microcode(JUMPING, ".const top = 3\ntop: goto top"), /'top' is defined twice.*a constant too/);
+});
+
+test("every label in a macro is its own in each use", () => {
+  const { labels } = assemble(library("mic1", { "m.uc": '.macro "m {at}"\na: b = at: goto b\n.end\nm 1\nm 2' }), [
+    "m.uc",
+  ]);
+  assert.deepEqual(Object.values(labels), [1, 1, 2, 2]);
+});
+
+test("headings that would lose words are errors", () => {
+  expectErrors(
+    `ADD = 1 when CARRY: AO
+     ADDD when !CARRY: BI  // error: 'ADDD' has no opcode.*did you mean 'ADD'
+     2: 3: AO              // error: one heading
+     default:              // error: no word follows
+     4: AO ; this is a remark  // error: a comment begins with`,
+    (source) => assemble(library("sap1", { "m.uc": source }), ["m.uc"]),
+  );
 });

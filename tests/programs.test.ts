@@ -45,7 +45,7 @@ test("programs have macros too", () => {
 test("each faulty line is one error", () => {
   expectErrors(
     `loop: MVO a, b     // error: unknown instruction 'MVO'.*did you mean 'MOV'
-     MOV a, d           // error: do not suit 'MOV'.*MOV to, from
+     MOV a, d           // error: do not suit 'MOV'.*MOV a\\|b\\|c, a
      LD a, #256         // error: 256 is out of range: this operand takes -128 to 255
      JMP lopo           // error: did you mean 'loop'
      CALL 3             // error: bits that this instruction cannot store
@@ -82,4 +82,30 @@ test("the disassembler names instructions and branch targets", () => {
   const machine = machineFrom(DESCRIPTION);
   const source = disassemble(machine, program("x: MOV a, b\nJMP x\n.org 8\n.data 0xFF")).replace(/ *;.*| +(?= )/g, "");
   assert.equal(source, "L0: MOV a, b\n JMP L0\n .org 0x8\n .data 0xFF\n");
+});
+
+const OVERLAPPING = `machine m; mem ram[0x1000]: u8
+  instructions in ram {
+    operand register: u1 { A, B }
+    "LD {to: register}, {value: u16}" = (0b0001_000, to, value)
+    "LD A, {value: u8}"               = (0x20, value)
+    "LD A, ({address: u8})"           = (0x21, address)
+    "JMP {to: s8 from here + 2}"      = (0x40, to)
+    "JMP {to: u8}"                    = (0x41, to)
+  }`;
+const overlapping = (source) =>
+  [...assemble(machineFrom(OVERLAPPING, { "p.asm": source }), ["p.asm"]).image.words.values()].map(Number);
+
+test("a general pattern takes what a special one cannot hold, but never another mode's text", () => {
+  assert.deepEqual(overlapping("LD A, 7\nLD A, 0x1234"), [0x20, 7, 0x10, 0x12, 0x34]);
+  assert.throws(() => overlapping("LD A, (0x1234)"), /out of range/);
+});
+
+test("words that the assembler would encode another way disassemble as data", () => {
+  const machine = machineFrom(OVERLAPPING, { "p.asm": ".data 0x10, 0, 7" });
+  assert.deepEqual(overlapping(disassemble(machine, assemble(machine, ["p.asm"]))), [0x10, 0, 7]);
+});
+
+test("a form is chosen from final addresses", () => {
+  assert.deepEqual(overlapping(".org BASE\nJMP next\nnext: LD A, 1\nBASE = 0x200"), [0x40, 0, 0x20, 1]);
 });

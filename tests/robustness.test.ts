@@ -4,14 +4,16 @@ import {
   assemble,
   disassemble,
   formatDiagnostic,
+  lint,
   loadMachine,
   loadMicrocode,
   memoryFiles,
+  runTests,
   Simulation,
   WilkesError,
   writeImage,
 } from "../src/index.ts";
-import { expectOneError, library, text } from "./support/helpers.ts";
+import { expectOneError, library, machineFrom, text } from "./support/helpers.ts";
 import { Random, seeds } from "./support/random.ts";
 import { randomMachine } from "./support/random-machine.ts";
 
@@ -71,8 +73,12 @@ const contents = {};
 const machines = { mic1: library("mic1", contents), sap1: library("sap1", contents) };
 const assembler = (name, path) => (source) => {
   contents[path] = source;
-  assemble(machines[name], [path]).listing();
+  const assembly = assemble(machines[name], [path]);
+  assembly.listing();
+  if (assembly.kind === "microcode") lint(machines[name], assembly);
 };
+
+const sap1Microcode = assemble(machines.sap1);
 
 const READERS = {
   "the Mic-1 description": [bare("machines/mic1/machine.wk"), describe],
@@ -82,6 +88,17 @@ const READERS = {
   "microcode by state": [bare("machines/sap1/microcode.uc"), assembler("sap1", "b.uc")],
   "a program": [bare("machines/sap1/programs/multiply.asm").replace(/;.*/g, ""), assembler("sap1", "c.asm")],
   MAL: [disassemble(machines.mic1, assemble(machines.mic1), { dialect: "mal" }), assembler("mic1", "d.mal")],
+  "a file of tests": [
+    bare("machines/sap1/tests.wt").split(/^test "the countdown"/m)[0],
+    (source) => {
+      contents["f.wt"] = source;
+      const failures = runTests(machines.sap1, ["f.wt"], {
+        microcode: sap1Microcode,
+        engine: "reference",
+      }).tests.flatMap((each) => each.diagnostics);
+      if (failures.length > 0) throw new WilkesError(failures);
+    },
+  ],
   JAS: [bare("machines/mic1/programs/fibonacci.jas"), assembler("mic1", "e.jas")],
 };
 
@@ -113,4 +130,24 @@ test("a file with nothing in it is an error, but a blank image has source", () =
     writeImage(assemble(library("sap1", { "m.uc": source }), ["m.uc"]).image, "bin"),
     new Uint8Array(1024),
   );
+});
+
+test("any machine with any words can be linted and profiled", () => {
+  for (const seed of seeds(15)) {
+    const random = new Random(seed);
+    const files = {};
+    const machine = machineFrom(randomMachine(random), files);
+    const [{ width, depth }] = machine.stores;
+    const words = new Map(Array.from({ length: Math.min(depth, 16) }, (_, address) => [address, random.bits(width)]));
+    files["dump.bin"] = writeImage({ width, depth, words, fill: 0n }, "bin");
+    const microcode = loadMicrocode(machine, "dump.bin");
+    for (const each of lint(machine, microcode))
+      assert.doesNotMatch(formatDiagnostic(each), /undefined|\[object|NaN/, `seed ${seed}`);
+    const simulation = new Simulation(machine, { microcode, profile: true });
+    simulation.run(50);
+    assert.equal(
+      simulation.profile().routines.reduce((sum, { cycles }) => sum + cycles, 0),
+      simulation.cycles,
+    );
+  }
 });

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { assemble, Simulation, writeImage } from "../src/index.ts";
-import { decodeField } from "../src/model/store.ts";
+import { assemble, loadProgram, Simulation, writeImage } from "../src/index.ts";
+import { decodeField, fieldMask } from "../src/model/store.ts";
 import { PHASED, REGISTER_FILE, SLICED, VERTICAL } from "./support/datapaths.ts";
-import { expectErrors, expectOneError, library, machineFrom, microcode, runBoth } from "./support/helpers.ts";
+import { expectErrors, expectOneError, library, machineFrom, microcode, runBoth, text } from "./support/helpers.ts";
 import { Random, seeds } from "./support/random.ts";
 
 const withSource = (name) => (source) => assemble(library(name, { "m.uc": source }), ["m.uc"]);
@@ -16,16 +16,29 @@ function fieldsOf(description, line) {
   return Object.fromEntries(values.filter(([, value]) => value));
 }
 
-for (const [name, fixture] of [
-  ["sap1", "sap1-by-signals"],
-  ["mic1", "mic1-by-fields"],
-]) {
-  test(`${name}: the microcode's transfers give the same image as naming every signal`, () => {
-    const machine = library(name);
-    const [own, named] = [[], [`tests/fixtures/${fixture}.uc`]].map((paths) => assemble(machine, paths).image);
-    assert.deepEqual(writeImage(own, "bin"), writeImage(named, "bin"));
-  });
-}
+test("sap1: the microcode's transfers give the same image as naming every signal", () => {
+  const [own, named] = [[], ["tests/fixtures/sap1-by-signals.uc"]].map(
+    (paths) => assemble(library("sap1"), paths).image,
+  );
+  assert.deepEqual(writeImage(own, "bin"), writeImage(named, "bin"));
+});
+
+test("mic1: the microcode's transfers give the same words as naming every field, less four wasted loads of H", () => {
+  const machine = library("mic1");
+  const [own, named] = [[], ["tests/fixtures/mic1-by-fields.uc"]].map((paths) => assemble(machine, paths));
+  const differences = [...own.image.words]
+    .map(([address, word]) => word ^ named.image.words.get(address))
+    .filter(Boolean);
+  assert.deepEqual(differences, Array(4).fill(fieldMask(machine.model.stores[0].fields.get("C.H"))));
+  for (const [path, content] of [
+    ["error.asm", "ERR"],
+    ["hello.jas", text("machines/mic1/programs/hello.jas")],
+  ]) {
+    const program = loadProgram(library("mic1", { [path]: content }), path);
+    const [after, before] = [own, named].map((each) => runBoth(machine, { microcode: each, program }));
+    assert.deepEqual([after.cycles, after.output], [before.cycles, before.output]);
+  }
+});
 
 test("register numbers, literals and addresses are worked out", () => {
   const fields = (line) => fieldsOf(REGISTER_FILE, line);

@@ -33,7 +33,8 @@ default:              goto error
 
 // Builds a constant in H and MDR, one bit to a word, and sends it to the console.
 .macro "send {code: number}"
-                      build code
+                      build code >> 1
+                      MDR <- H + MDR + (code & 1)
                       WRITE
 .end
 .macro "build {code: number}"
@@ -41,11 +42,7 @@ default:              goto error
                       H, MDR <- 1
   .else
                       build code >> 1
-    .if code & 1
-                      H, MDR <- H + MDR + 1
-    .else
-                      H, MDR <- H + MDR
-    .end
+                      H, MDR <- H + MDR + (code & 1)
   .end
 .end
 
@@ -157,11 +154,11 @@ invokevirtual = 0xB6: H <- operand
                       MAR <- CPP + H; READ
                       OPC <- PC + 1                 // where the caller goes on
                       PC <- MDR; FETCH
-                      H <- operand                   // the parameters, with the object reference
+                      H <- operand                  // the parameters, with the object reference
                       H <- SP - H
                       MAR, TOS <- H + 1             // the new LV
                       advance
-                      H <- operand                   // the locals
+                      H <- operand                  // the locals
                       MDR, SP <- SP + H + 1; WRITE
                       MAR <- SP
                       MDR <- LV; WRITE

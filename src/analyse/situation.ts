@@ -37,6 +37,7 @@ export class Situations {
   /** Stands for the word's own address. */
   private readonly here: Register;
   private readonly known: Map<string, Situation> = new Map();
+  private readonly loaded: Map<Register | Memory, boolean> = new Map();
 
   constructor(
     readonly model: Model,
@@ -129,5 +130,14 @@ export class Situations {
   /** Whether it is the word in a pipeline register that decides these expressions of `cycle`, not the one just fetched. */
   isPipelined(exprs: readonly Expr[]): boolean {
     return [...registersIn(exprs)].some((register) => this.datapath.roles.pipeline.has(register));
+  }
+
+  isLoadedFromPipeline(holder: Register | Memory): boolean {
+    if (!this.loaded.has(holder)) {
+      const { registers, writes } = this.cycle;
+      const guards = writes.flatMap(({ memory, guard }) => (memory === holder ? [guard] : []));
+      this.loaded.set(holder, this.isPipelined("size" in holder ? guards : [registers.get(holder) ?? []].flat()));
+    }
+    return this.loaded.get(holder)!;
   }
 }

@@ -1,11 +1,10 @@
-import { type Arrival, longestPath } from "../datapath/delays.ts";
+import { type Arrival, later, type PathEnd, pathEnds } from "../datapath/delays.ts";
 import { valueIfConstant } from "../model/simplify.ts";
 import { timeText } from "../source/text.ts";
 import type { Unit } from "./contents.ts";
 import type { Flow } from "./flow.ts";
 import type { Finding } from "./lints/finding.ts";
 import type { Situation } from "./situation.ts";
-import { valueFinder } from "./values.ts";
 
 /** A word's worst cycle. Times are in picoseconds. */
 export interface WordTiming {
@@ -21,28 +20,35 @@ export interface WordTiming {
 /** Each word is timed in every control state that it can meet, and keeps the one with least time to spare. */
 export function timeWords(flow: Flow): WordTiming[] {
   const { contents, model, situations } = flow;
-  const known = new Map<Situation, Omit<WordTiming, "unit" | "address"> & { readonly isPipelined: boolean }>();
+  const known = new Map<Situation, readonly PathEnd[]>();
   const worst = new Map<Unit, WordTiming>();
   for (const node of flow.nodes) {
     const { situation } = node;
     if (!known.has(situation)) {
-      const end = longestPath(model, (expr, phase) => valueIfConstant(situation.read(expr, phase)));
-      const path: Arrival[] = [];
-      for (let step = end; step; step = step.from) path.push(step);
-      const cycle = Math.min(...valueFinder(new Map())(situation.effect.duration).map(({ value }) => Number(value)));
-      const loaded = [...situations.cycle.registers].filter(([{ name }]) => name === end?.name).map(([, next]) => next);
-      const written = situations.cycle.writes
-        .filter(({ memory }) => memory.name === end?.name)
-        .map(({ guard }) => guard);
-      const isPipelined = situations.isPipelined([...loaded, ...written]);
-      known.set(situation, { delay: end?.time ?? 0, cycle, path: path.reverse(), isPipelined });
+      known.set(
+        situation,
+        pathEnds(model, (expr, phase) => valueIfConstant(situation.read(expr, phase))),
+      );
     }
-    const { isPipelined, ...timing } = known.get(situation)!;
-    for (const address of flow.authors(node, isPipelined)) {
-      const unit = contents.at(address);
-      const rival = unit && worst.get(unit);
-      if (unit && (!rival || timing.cycle - timing.delay < rival.cycle - rival.delay))
-        worst.set(unit, { unit, address, ...timing });
+    const cycle = Math.min(
+      ...flow
+        .valuesAt(node)(situation.effect.duration)
+        .map(({ value }) => Number(value)),
+    );
+    // Behind a pipeline register, two words share each cycle, and each answers for its own paths.
+    for (const isPipelined of [false, true]) {
+      const ends = known
+        .get(situation)!
+        .filter(({ holder }) => (holder !== undefined && situations.isLoadedFromPipeline(holder)) === isPipelined);
+      const end = ends.reduce<Arrival | undefined>(later, undefined);
+      for (const address of end ? flow.authors(node, isPipelined) : []) {
+        const unit = contents.at(address);
+        const rival = unit && worst.get(unit);
+        if (!unit || (rival && cycle - end!.time >= rival.cycle - rival.delay)) continue;
+        const path: Arrival[] = [];
+        for (let step = end; step; step = step.from) path.push(step);
+        worst.set(unit, { unit, address, delay: end!.time, cycle, path: path.reverse() });
+      }
     }
   }
   return contents.units.flatMap((unit) => worst.get(unit) ?? []);

@@ -1,4 +1,5 @@
 import type { Claim } from "../datapath/refuse.ts";
+import { type Given, NOTHING_GIVEN } from "../datapath/solve.ts";
 import { type Field, fieldMask, type JumpForm, type Store, settingText } from "../model/store.ts";
 import type { Span } from "../source/file.ts";
 import { WordBuilder } from "./encode.ts";
@@ -22,18 +23,32 @@ export function claimsOf({ settings }: Word): Claim[] {
   );
 }
 
-/** For each form that the word's jump may take, the bits that it would need. There is always one list at least. */
-export function jumpClaims(word: Word, store: Store): Claim[][] {
+/** The forms that a word's jump may take. */
+export function formsOf(word: Word, store: Store): readonly JumpForm[] {
   const { jump } = word;
-  const isWritten = typeof jump === "object";
-  const forms: readonly JumpForm[] = isWritten
-    ? jump.choices.map(({ form }) => form)
-    : jump === "next"
-      ? defaultForms(word, store)
-      : [];
-  const [text, span] = isWritten ? ["the jump", jump.span] : ["the jump to the next line", word.span];
-  const lists = forms.map(({ settings }) =>
-    settings.map(({ field, value }) => claim(field, value.op === "const" ? value.value : undefined, text, span)),
-  );
-  return lists.length > 0 ? lists : [[]];
+  if (typeof jump === "object") return jump.choices.map(({ form }) => form);
+  return jump === "next" ? defaultForms(word, store) : [];
+}
+
+const JUMP_BITS: WeakMap<JumpForm, Given> = new WeakMap();
+
+/** The bits that a form takes. */
+export function jumpBits(form: JumpForm): Given {
+  if (!JUMP_BITS.has(form)) {
+    const claims = form.settings.map(({ field, value }) =>
+      claim(field, value.op === "const" ? value.value : undefined, "", form.span),
+    );
+    JUMP_BITS.set(form, claims.reduce(together, NOTHING_GIVEN));
+  }
+  return JUMP_BITS.get(form)!;
+}
+
+export function jumpClaim({ jump, span }: Word, form: JumpForm): Claim {
+  const place =
+    typeof jump === "object" ? { text: "the jump", span: jump.span } : { text: "the jump to the next line", span };
+  return { ...jumpBits(form), ...place };
+}
+
+export function together(a: Given, b: Given): Given {
+  return { care: a.care | b.care, value: a.value | b.value, late: a.late | b.late };
 }

@@ -5,17 +5,32 @@ import type { Model } from "../model/machine.ts";
 import { type AddressLine, blankWord, type Store, type TableAddress } from "../model/store.ts";
 import type { Files } from "../source/files.ts";
 import { columns, hex, hexDigits, joinLines } from "../source/text.ts";
+import { type NameOf, WordDescriber } from "./describe.ts";
+import type { DecodedJump } from "./jump-decode.ts";
 import { addressesOf } from "./microprogram.ts";
-import { SourceWriter, type WordSource } from "./word-source.ts";
+import { wordPrinter } from "./word-printer.ts";
 
-type NameOf = (address: number) => string | undefined;
+/** Source for a word. If `jump` is undefined, the items are the whole of it. */
+interface WordSource {
+  readonly items: readonly string[];
+  readonly jump: DecodedJump | undefined;
+  /** What the word does, if the items do not say. */
+  readonly comment?: string;
+}
 
 /** Source, with transfers and labels, that assembles to the same bits. */
 export function disassembleStore(model: Model, store: Store, image: Image, files: Files): string {
-  const writer = new SourceWriter(model, store, files);
+  const describer = new WordDescriber(model, store, files);
+  const bySettings = wordPrinter(store);
+  const write = (word: bigint, here: number, mayJump: boolean = true): WordSource => {
+    const jump = mayJump ? describer.jumpOf(word, here) : undefined;
+    const items = describer.exactItems(word, here, jump);
+    if (items) return { items: jump ? items : [...items, ...describer.jumpItems(undefined)], jump };
+    return { items: [bySettings(word)], jump: undefined, comment: describer.text(word, here) };
+  };
   const fill = fillOf(image, blankWord(store));
   const text = ({ items, jump, comment }: WordSource, nameOf?: NameOf, next?: number): string => {
-    const line = [...items, ...(jump ? writer.describer.jumpItems(jump, nameOf, next) : [])].join("; ") || "nop";
+    const line = [...items, ...(jump ? describer.jumpItems(jump, nameOf, next) : [])].join("; ") || "nop";
     return comment && comment !== line ? `${line}  // ${comment}` : line;
   };
 
@@ -24,10 +39,10 @@ export function disassembleStore(model: Model, store: Store, image: Image, files
     ({ here, condition, settings }) =>
       !registersIn([...settings.map(({ value }) => value), ...(condition ? [condition] : [])]).has(here),
   );
-  const filler = fill === blankWord(store) ? undefined : writer.write(fill, 0, isFixed);
+  const filler = fill === blankWord(store) ? undefined : write(fill, 0, isFixed);
   const words = new Map<number, WordSource>();
   for (let address = 0; address < image.depth && !store.table; address++) {
-    if (wordAt(image, address) !== fill) words.set(address, writer.write(wordAt(image, address), address));
+    if (wordAt(image, address) !== fill) words.set(address, write(wordAt(image, address), address));
   }
   const bits = addressWidth(image.depth);
   const named = new Set<number>();
@@ -41,9 +56,9 @@ export function disassembleStore(model: Model, store: Store, image: Image, files
   const top = filler ? [["default:", text(filler, nameOf)]] : [];
   const lines = order.map((address, index) => text(words.get(address)!, nameOf, order[index + 1]));
   const rows = store.table
-    ? tableRows(store.table, image, fill, (word) => text(writer.write(word, 0)))
+    ? tableRows(store.table, image, fill, (word) => text(write(word, 0)))
     : order.map((at, index) => [`${named.has(at) ? `${nameOf(at)} = ` : ""}${hex(at, bits)}:`, lines[index]!]);
-  const all = top.length + rows.length > 0 ? [...top, ...rows] : [["default:", text(writer.write(fill, 0, isFixed))]];
+  const all = top.length + rows.length > 0 ? [...top, ...rows] : [["default:", text(write(fill, 0, isFixed))]];
   return joinLines([...(store === model.stores[0] ? [] : [`.store ${store.name}`]), ...columns(all)]);
 }
 

@@ -44,7 +44,7 @@ function wordLines(model: Model, { section, image, addresses }: LinkedStore): st
     const value = wordAt(image, at);
     const jump = describer.jumpOf(value, at);
     const settings = showsSettings ? describer.explainer.settings(value, (value ^ blank) & ~(jump?.bits ?? 0n)) : [];
-    const effect = describer.items(value, jump).join("; ");
+    const effect = describer.items(value, at, jump).join("; ");
     return [address, hexDigits(value, image.width), placeOf(word.span), label, word.text, effect, settings.join(", ")];
   };
   const rows = [...addresses].map(([word, places]) =>

@@ -34,6 +34,7 @@ export class Macros {
   readonly short: PatternSet<Macro> = new PatternSet();
   readonly long: PatternSet<Macro> = new PatternSet();
   private readonly shapes: Map<string, Span> = new Map();
+  private readonly labels: Map<Macro, ReadonlySet<string>> = new Map();
   private readonly active: Macro[] = [];
   /** Where the outermost macro that is being expanded was called. */
   use: Span | undefined;
@@ -54,6 +55,7 @@ export class Macros {
       hole.type.length === 0 || hole.type[0]!.text === "number" ? undefined : this.holeNames(hole),
     );
     this.shapes.set(shape, span);
+    this.labels.set(macro, new Set(macro.body.flatMap(labelsOn)));
   }
 
   /** Hands the macro's lines, with the operands put in, to `consume`. `use` is where the user's line calls it. */
@@ -71,7 +73,7 @@ export class Macros {
     });
     // Each expansion gets its own copy of the labels that the macro defines.
     const { body } = match.owner;
-    const labels = new Set(body.flatMap(labelsOn));
+    const labels = this.labels.get(match.owner)!;
     const suffix = labels.size > 0 ? `#${++this.expansions}` : "";
     const lines = body.map((line) => {
       const tokens: Token[] = [];

@@ -1,20 +1,21 @@
 import { type Datapath, datapathOf } from "../datapath/datapath.ts";
 import { type Demand, demandsOf } from "../datapath/demands.ts";
-import { type Claim, refuseTransfers } from "../datapath/refuse.ts";
+import { refuseTransfers } from "../datapath/refuse.ts";
 import { type Given, NOTHING_GIVEN, type Solver, solverOf } from "../datapath/solve.ts";
 import { type Assignment, checkTransfer } from "../datapath/transfer.ts";
 import { scopeWithin } from "../language/elaborate.ts";
+import type { Scope } from "../language/scope.ts";
 import { numberOf, sizedOf } from "../language/typed.ts";
-import { type BitRange, mask, withOffsets } from "../model/bits.ts";
+import { type BitRange, mask, totalWidth, withOffsets } from "../model/bits.ts";
 import { type Expr, type Register, registerValue } from "../model/expr.ts";
-import { type Known, merge } from "../model/known-bits.ts";
+import { merge, NOTHING } from "../model/known-bits.ts";
 import type { Model } from "../model/machine.ts";
 import { decodeField, type Field, fieldMask, type Store } from "../model/store.ts";
 import { abandon, fail, type Report } from "../source/diagnostic.ts";
-import { spell, type Token } from "../source/lexer.ts";
+import type { Token } from "../source/lexer.ts";
 import { LIMITS } from "../source/limits.ts";
 import { grouped } from "../source/text.ts";
-import { claimsOf, jumpClaims } from "./claims.ts";
+import { claimsOf, formsOf, jumpBits, jumpClaim, together } from "./claims.ts";
 import type { Word, WrittenTransfer } from "./microprogram.ts";
 import type { Preprocessor } from "./preprocess.ts";
 
@@ -31,6 +32,7 @@ export class TransferResolver {
   private readonly datapath: Datapath;
   private readonly solver: Solver;
   private readonly solutions: Map<string, Solution> = new Map();
+  private readonly fields: Map<bigint, Field> = new Map();
   /** Stands for a label's address, which is not known until the words are placed. */
   private readonly address: Register;
 
@@ -49,97 +51,122 @@ export class TransferResolver {
   }
 
   resolve(word: Word, transfers: readonly WrittenTransfer[]): void {
-    const scope = scopeWithin(this.model, this.report);
-    let label: Token | undefined;
-    for (const { tokens } of transfers) {
-      for (const [at, name] of tokens.entries()) {
-        if (name.kind !== "name" || tokens[at - 1]?.text === ".") continue;
-        const value = this.source.constant(name);
-        if (scope.has(name.text)) continue;
-        if (value !== undefined) scope.defineValue(name, numberOf(value));
-        else if (name.text === "here" || this.labels.has(name.text)) {
-          if (label) fail(name, "the transfers of one word can use only one label");
-          label = name;
-          scope.defineValue(name, sizedOf(registerValue(this.address)));
-        }
-      }
-    }
-
-    const named = claimsOf(word);
-    const jumps = jumpClaims(word, this.store);
-    const text = transfers.map(({ tokens }) => spell(tokens)).join("; ");
-    const givens = jumps.map((jump) => [...named, ...jump].reduce(together, NOTHING_GIVEN));
-    const key = `${text} ${givens.map(({ care, value, late }) => [care, value, late].map((bits) => bits.toString(16)))}`;
-    const { span } = transfers[0]!;
+    const { scope, label } = this.scopeFor(transfers);
+    const named = claimsOf(word).reduce(together, NOTHING_GIVEN);
+    const forms = formsOf(word, this.store);
+    const givens = forms.length > 0 ? forms.map((form) => together(named, jumpBits(form))) : [named];
+    const parts: (string | bigint)[] = [];
+    for (const { tokens } of transfers) parts.push(...tokens.map(({ text }) => text), ";");
+    for (const { care, value, late } of givens) parts.push(care, value, late);
+    const key = parts.join(" ");
     let solution = this.solutions.get(key);
     if (!solution) {
-      // A wire or a field in a transfer means what the word's other settings and the defaults make it.
-      let pinned = 0n;
-      const { plain, variables, withDefaults } = this.datapath;
-      const base = withDefaults(givens[0]!.value, givens[0]!.care);
-      const settle = (expr: Expr): Expr => {
-        const { needs, result } = variables.follow(plain.read(expr), base);
-        pinned |= needs.care;
-        return result;
-      };
-      const assignments = transfers.flatMap((each) =>
-        checkTransfer(each.tokens, each.span, scope, this.datapath, settle),
-      );
-      const fixed = { care: pinned, value: base & pinned };
-      const [chosen, holder] = this.solve(assignments, givens, fixed, label, [...named, ...jumps[0]!]);
-      const field = fieldOver(merge(chosen, fixed).care, text);
-      solution = { field, value: decodeField(field, chosen.value | fixed.value), holder };
+      solution = this.solve(word, transfers, scope, givens, label);
       this.solutions.set(key, solution);
     }
 
     const { field, value, holder } = solution;
+    const { span } = transfers[0]!;
     if (field.width > 0) word.settings.push({ field, value, span, isImplied: true });
     if (holder && label) {
-      const name = label;
-      const compute = (addressOf: (name: Token) => bigint): bigint => addressOf(name) & mask(holder.width);
+      const compute = (addressOf: (name: Token) => bigint): bigint => addressOf(label) & mask(holder.width);
       word.settings.push({
         field: holder,
-        value: { names: [name], label: name, span: name, compute },
+        value: { names: [label], label, span: label, compute },
         span,
         isImplied: true,
       });
     }
   }
 
+  /** The machine's names, with the constants that the transfers use, and the one label that they may. */
+  private scopeFor(transfers: readonly WrittenTransfer[]): { scope: Scope; label: Token | undefined } {
+    const scope = scopeWithin(this.model, this.report);
+    let label: Token | undefined;
+    for (const { tokens } of transfers) {
+      tokens.forEach((name, at) => {
+        if (name.kind !== "name" || tokens[at - 1]?.text === ".") return;
+        const value = this.source.constant(name);
+        if (scope.has(name.text)) return;
+        if (value !== undefined) scope.defineValue(name, numberOf(value));
+        else if (name.text === "here" || this.labels.has(name.text)) {
+          if (label) fail(name, "the transfers of one word can use only one label");
+          label = name;
+          scope.defineValue(name, sizedOf(registerValue(this.address)));
+        }
+      });
+    }
+    return { scope, label };
+  }
+
   private solve(
-    assignments: readonly Assignment[],
+    word: Word,
+    transfers: readonly WrittenTransfer[],
+    scope: Scope,
     givens: readonly Given[],
-    fixed: Known,
     label: Token | undefined,
-    claims: readonly Claim[],
-  ): [Known, Field | undefined] {
+  ): Solution {
     const { solver, datapath, store } = this;
+    // A wire or a field in a transfer means what the word's other settings and the defaults make it.
+    let fixed = NOTHING;
+    const settle = (expr: Expr): Expr => {
+      const value = datapath.readOnce(expr);
+      if (!datapath.variables.support(value).bits) return value;
+      const { needs, result } = datapath.variables.follow(
+        value,
+        datapath.withDefaults(givens[0]!.value, givens[0]!.care),
+      );
+      fixed = merge(fixed, needs);
+      return result;
+    };
+    const assignments: Assignment[] = [];
+    for (const { tokens, span } of transfers) assignments.push(...checkTransfer(tokens, span, scope, datapath, settle));
     const demands = demandsOf(datapath, assignments);
     const holders = label
       ? [...store.fields.values()].filter((field) => !field.isSignal && field.values.size === 0)
       : [undefined];
-    const outcome = solver.ways.unlessTooHard((): [Known, Field | undefined] | "impossible" => {
+    const outcome = solver.ways.unlessTooHard((): Solution | "impossible" => {
       for (const given of givens) {
         for (const holder of holders) {
           const taken = holder ? fieldMask(holder) : 0n;
           if (taken & (given.care | given.late) || fixed.care & given.late) continue;
           const asked = holder ? this.withLabelIn(holder, demands) : demands;
           const chosen = solver.solve(asked, taken ? { ...given, late: given.late | taken } : given, fixed);
-          if (chosen) return [chosen, holder];
+          if (!chosen) continue;
+          const field = this.fieldOver(chosen.care);
+          return { field, value: decodeField(field, chosen.value), holder };
         }
       }
       return "impossible";
     });
     if (typeof outcome === "object") return outcome;
-    const { span } = assignments[0]!;
+
+    const { span } = transfers[0]!;
+    if (!this.givesReasons) abandon();
     if (!outcome) {
       fail(span, `the search for this word gave up after ${grouped(LIMITS.transferSteps)} steps`, {
         hint: "set its fields by name",
       });
     }
-    if (!this.givesReasons) abandon();
     if (label) fail(span, `no word can do this with the address of '${label.text}' in a field that is free`);
-    return refuseTransfers(solver, assignments, claims, givens[0]!);
+    const jump = formsOf(word, store)
+      .slice(0, 1)
+      .map((form) => jumpClaim(word, form));
+    return refuseTransfers(solver, assignments, [...claimsOf(word), ...jump], givens[0]!);
+  }
+
+  private fieldOver(bits: bigint): Field {
+    let field = this.fields.get(bits);
+    if (!field) {
+      const digits = bits.toString(2);
+      const ranges = [...digits.matchAll(/1+/g)].map(
+        ({ 0: run, index }): BitRange => ({ low: digits.length - index - run.length, width: run.length }),
+      );
+      const plain = { isSignal: false, activeLow: false, default: undefined, values: new Map(), when: [] };
+      field = { name: "the transfers", width: totalWidth(ranges), ranges, ...plain };
+      this.fields.set(bits, field);
+    }
+    return field;
   }
 
   /** The demands as they stand once a field holds the label. */
@@ -161,17 +188,4 @@ export class TransferResolver {
       })),
     }));
   }
-}
-
-function together(a: Given, b: Given): Given {
-  return { care: a.care | b.care, value: a.value | b.value, late: a.late | b.late };
-}
-
-function fieldOver(bits: bigint, name: string): Field {
-  const digits = bits.toString(2);
-  const ranges = [...digits.matchAll(/1+/g)].map(
-    ({ 0: run, index }): BitRange => ({ low: digits.length - index - run.length, width: run.length }),
-  );
-  const width = ranges.reduce((sum, range) => sum + range.width, 0);
-  return { name, width, isSignal: false, ranges, activeLow: false, default: undefined, values: new Map(), when: [] };
 }

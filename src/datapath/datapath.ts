@@ -87,6 +87,19 @@ export class Datapath {
     };
   }
 
+  /** As `plain.read`, for an expression that is read once. Only the wires in it are remembered. */
+  readOnce(root: Expr): Expr {
+    const { build, plain } = this;
+    const done = new Map<Expr, Expr>();
+    const read = (expr: Expr): Expr => {
+      if (expr.op === "reg" || (expr.op === "wire" && expr.wire.name !== undefined)) return plain.read(expr);
+      if (expr.op !== "wire") return build.rebuild(expr, expr.args.map(read));
+      if (!done.has(expr)) done.set(expr, read(expr.wire.value));
+      return done.get(expr)!;
+    };
+    return read(root);
+  }
+
   isVisible(register: Register): boolean {
     const { sequencer, pipeline, requests } = this.roles;
     return !sequencer.has(register) && !pipeline.has(register) && !requests.has(register);

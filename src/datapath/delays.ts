@@ -15,6 +15,11 @@ export interface Arrival {
   readonly from?: Arrival | undefined;
 }
 
+export interface PathEnd extends Arrival {
+  /** Undefined for the console. */
+  readonly holder: Register | Memory | undefined;
+}
+
 /** The value of a description's expression in a phase, if the word settles it. */
 export type Settled = (expr: Expr, phase: number) => bigint | undefined;
 
@@ -38,14 +43,14 @@ export function fitsCycle({ model, plain, variables }: Datapath, word: bigint): 
     return value.op === "const" ? value.value : undefined;
   };
   const length = settled(model.duration, 0);
-  return length === undefined || !hasDelays(model) || (longestPath(model, settled)?.time ?? 0) <= length;
+  return length === undefined || !hasDelays(model) || pathEnds(model, settled).every(({ time }) => time <= length);
 }
 
-/** The last thing to become steady in a cycle. A path that the word switches off does not count. */
-export function longestPath(model: Model, settled: Settled): Arrival | undefined {
+/** When each transfer of a cycle is ready for the clock. A path that the word switches off does not count. */
+export function pathEnds(model: Model, settled: Settled): PathEnd[] {
   const written = new Map<Register | Memory, Arrival>();
   const held = new Map<Wire, Arrival | undefined>();
-  let longest: Arrival | undefined;
+  const ends: PathEnd[] = [];
   for (const [number, { transfers, actions }] of model.phases.entries()) {
     const phase = new PhaseTimer((expr) => settled(expr, number), new Map(written), held);
     if (number === 0) for (const { word } of model.stores) held.set(word, phase.arrival(word.value));
@@ -54,23 +59,23 @@ export function longestPath(model: Model, settled: Settled): Arrival | undefined
       const isOn = settled(guard, number) !== 0n;
       const from = phase.latest(!isOn ? [guard] : "index" in place ? [value, place.index, guard] : [value, guard]);
       const holder = holderOf(place);
-      const end = { time: (from?.time ?? 0) + (holder.setup ?? 0), name: holder.name, span, from };
+      const end = { time: (from?.time ?? 0) + (holder.setup ?? 0), name: holder.name, span, from, holder };
       if (isOn) written.set(holder, later(written.get(holder), end)!);
-      longest = later(longest, end);
+      ends.push(end);
     }
     for (const { kind, guard, values, span } of actions) {
       const from = kind === "send" && settled(guard, number) !== 0n ? phase.latest([...values, guard]) : undefined;
-      if (from) longest = later(longest, { time: from.time, name: "console", span, from });
+      if (from) ends.push({ time: from.time, name: "console", span, from, holder: undefined });
     }
   }
-  return longest;
+  return ends;
 }
 
 function holderOf(place: Place): Register | Memory {
   return "register" in place ? place.register : place.memory;
 }
 
-function later(a: Arrival | undefined, b: Arrival | undefined): Arrival | undefined {
+export function later(a: Arrival | undefined, b: Arrival | undefined): Arrival | undefined {
   return !a || (b && b.time > a.time) ? b : a;
 }
 

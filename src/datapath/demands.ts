@@ -41,13 +41,15 @@ export function demandsOf(datapath: Datapath, assignments: readonly Assignment[]
     const part = build.apply("mux", guard, value, build.slice(old, to.low, to.width));
     wanted.set(to.register, { assignment, value: build.insert(old, to.low, part), bits: bits | (earlier?.bits ?? 0n) });
   }
+  if (others.length > 1) others.sort((a, b) => (a.assignment.name < b.assignment.name ? -1 : 1));
+  if (wanted.size === 0) return others;
   const registers = [...wanted]
     .sort(([a], [b]) => model.registers.indexOf(a) - model.registers.indexOf(b))
     .map(([outlet, { assignment, value }]): Demand => {
       const next = strict.registers.get(outlet) ?? datapath.roles.requests.get(outlet) ?? build.register(outlet);
       return { assignment, options: [{ outlet, goals: [[next, value]] }] };
     });
-  return [...registers, ...others.sort((a, b) => (a.assignment.name < b.assignment.name ? -1 : 1))];
+  return [...registers, ...others];
 }
 
 /** The value's own goal comes last. */
@@ -64,7 +66,7 @@ function optionsFor(datapath: Datapath, { to, value, guard }: Assignment): Deman
       ],
     }));
   }
-  const whole = build.insert(build.read(to.memory, to.index), to.low, value);
+  const whole = to.width === to.memory.width ? value : build.insert(build.read(to.memory, to.index), to.low, value);
   return strict.writes
     .filter(({ memory }) => memory === to.memory)
     .map((outlet) => ({

@@ -137,22 +137,41 @@ export class Explainer {
     });
   }
 
+  /** Equal for two words only if they do the same. */
+  signature(word: bigint): string {
+    return [...this.transfers(word).items, ...this.unseenUnder(word).map(({ id }) => id)].join(";");
+  }
+
+  /** Of the bits in which another word differs from this one, those that give it another effect. */
+  decisiveBits(word: bigint, other: bigint): bigint {
+    const wanted = this.signature(word);
+    let nearest = word;
+    for (const { mask } of this.datapath.variables.atomsIn(word ^ other)) {
+      const nearer = (nearest & ~mask) | (other & mask);
+      if (this.signature(nearer) === wanted) nearest = nearer;
+    }
+    return nearest ^ other;
+  }
+
+  private unseenUnder(word: bigint): Expr[] {
+    const { variables } = this.datapath;
+    return this.unseen.flatMap(([first, ...rest]) => {
+      const { result } = variables.follow(first!, word);
+      const isOff = result.op === "const" && result.value === 0n;
+      return [result, ...(isOff ? [] : rest.map((expr) => variables.follow(expr, word).result))];
+    });
+  }
+
   /** The bits outside `spoken` that cannot go back to their defaults without a change to what is not a transfer. */
   private unseenBits(word: bigint, spoken: bigint): bigint {
     const { variables, withDefaults } = this.datapath;
-    const results = (bits: bigint): Expr[] =>
-      this.unseen.flatMap(([first, ...rest]) => {
-        const { result } = variables.follow(first!, bits);
-        const isOff = result.op === "const" && result.value === 0n;
-        return [result, ...(isOff ? [] : rest.map((expr) => variables.follow(expr, bits).result))];
-      });
-    const wanted = results(word);
+    const wanted = this.unseenUnder(word);
     let least = word;
     let needed = 0n;
     for (const { mask } of variables.atomsIn(~spoken)) {
       const without = withDefaults(least & ~mask, ~mask);
       if (without === least) continue;
-      if (results(without).every((result, index) => result === wanted[index])) least = without;
+      if (this.unseenUnder(without).every((result, index) => result === wanted[index])) least = without;
       else needed |= mask;
     }
     return needed;

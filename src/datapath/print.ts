@@ -106,8 +106,10 @@ export class Printer {
           : number(expr.value);
       case "reg":
         return primary(expr.register.name, width);
-      case "read":
-        return primary(`${expr.memory.name}[${this.text(a).text}]`, width);
+      case "read": {
+        const index = a.op === "const" && a.value >= expr.memory.size ? this.exact(a) : this.steady(a);
+        return primary(`${expr.memory.name}[${(a.op === "const" ? index : this.text(a)).text}]`, width);
+      }
       case "slice": {
         const bits = width === 1 ? expr.low : `${expr.low + width - 1}:${expr.low}`;
         return primary(`${within(this.exact(a), PRIMARY)}[${bits}]`, width);

@@ -1,4 +1,5 @@
 import { countOnes } from "../model/bits.ts";
+import type { Expr } from "../model/expr.ts";
 import { clash, type Known, merge, NOTHING, valuesOf } from "../model/known-bits.ts";
 import type { Datapath } from "./datapath.ts";
 import { fitsCycle } from "./delays.ts";
@@ -94,17 +95,31 @@ export class Solver {
 
   /** Tries each way to meet the goals, until `then` is content. The bits in `ignored` are left out of every way. */
   private meet(goals: readonly Goal[], chosen: Known, given: Given, ignored: bigint, then: Then): Known | undefined {
-    const [goal, ...rest] = goals;
-    if (!goal) return then(chosen);
-    const ways = this.ways.of(goal[0], goal[1]);
-    for (let index = 0, whole = ways.at(0); whole; whole = ways.at(++index)) {
-      this.ways.step();
-      const way = ignored ? { care: whole.care & ~ignored, value: whole.value & ~ignored } : whole;
-      if (way.care & given.late || clash(way, given) || clash(way, chosen)) continue;
-      const found = this.meet(rest, merge(chosen, way), given, ignored, then);
-      if (found) return found;
-    }
-    return undefined;
+    const { variables } = this.datapath;
+    const from = (at: number, before: Known): Known | undefined => {
+      if (at === goals.length) return then(before);
+      const expr = goals[at]![0];
+      const usual = among(at, before, expr, NOTHING);
+      if (usual) return usual;
+      // Each route offers one value for its operands, and another may suit the bits that are settled already.
+      const settled = ignored ? before : merge(before, given);
+      const care = settled.care & variables.support(expr).bits;
+      const assumed = { care, value: settled.value & care };
+      return care ? among(at, before, variables.fix(expr, assumed), assumed) : undefined;
+    };
+    const among = (at: number, before: Known, expr: Expr, assumed: Known): Known | undefined => {
+      const ways = this.ways.of(expr, goals[at]![1]);
+      for (let index = 0, found = ways.at(0); found; found = ways.at(++index)) {
+        this.ways.step();
+        const whole = assumed.care ? merge(found, assumed) : found;
+        const way = ignored ? { care: whole.care & ~ignored, value: whole.value & ~ignored } : whole;
+        if (way.care & given.late || clash(way, given) || clash(way, before)) continue;
+        const all = from(at + 1, merge(before, way));
+        if (all) return all;
+      }
+      return undefined;
+    };
+    return from(0, chosen);
   }
 
   private keep(chosen: Known, given: Given, used: readonly Outlet[]): Known | undefined {

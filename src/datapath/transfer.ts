@@ -4,9 +4,9 @@ import { parseChoice } from "../language/parse-expression.ts";
 import type { Scope } from "../language/scope.ts";
 import type { Expression } from "../language/syntax.ts";
 import { fitted, sizedOf, type Typed } from "../language/typed.ts";
-import { totalWidth, withOffsets } from "../model/bits.ts";
+import { totalWidth } from "../model/bits.ts";
 import { apply, constant, type Expr, registerValue, type Wire } from "../model/expr.ts";
-import { CONSOLE_INPUT, type Place } from "../model/machine.ts";
+import { CONSOLE_INPUT, type Model, type Place } from "../model/machine.ts";
 import { fail } from "../source/diagnostic.ts";
 import { type Span, textOf } from "../source/file.ts";
 import { spell, type Token } from "../source/lexer.ts";
@@ -45,33 +45,47 @@ export function checkTransfer(
 
   const typed: Typed = isConsole(source) ? sizedOf(registerValue(CONSOLE_INPUT)) : check(source, scope);
   const text = spell(tokens);
-  return targets.flatMap((target): Assignment[] => {
+  const guard = settle(condition);
+  const assignments: Assignment[] = [];
+  for (const target of targets) {
     const name = textOf(target.span);
     const valueAt = (width: number): Expr => settle(fitted(typed, width, source.span, `'${name}'`));
-    const whole = (to: Destination, width: number): Assignment[] => [
-      { to, name, value: valueAt(width), guard: settle(condition), text, span },
-    ];
-    if (isConsole(target)) return whole({ console: true }, CONSOLE_INPUT.width);
-    const checked = check(target, scope);
-    const { places } = checked;
-    if (!places) {
-      const built = checked.build(checked.width);
-      if (built.op === "wire" && model.wires.includes(built.wire) && condition === ALWAYS) {
-        return whole({ wire: built.wire }, built.width);
-      }
-      fail(target.span, `'${name}' cannot be written`, {
-        hint: checked.field
-          ? `to set a field, write: ${name} = …`
-          : "a destination is a register, a word of memory, bits of either, or, with no 'if', a whole wire",
+    const checked = isConsole(target) ? undefined : check(target, scope);
+    if (!checked?.places) {
+      const to = checked
+        ? { wire: wireNamed(checked, target.span, model, condition === ALWAYS) }
+        : { console: true as const };
+      assignments.push({ to, name, value: valueAt(checked?.width ?? CONSOLE_INPUT.width), guard, text, span });
+      continue;
+    }
+    let below = totalWidth(checked.places);
+    const whole = valueAt(below);
+    for (const place of checked.places) {
+      const { low, width } = place;
+      below -= width;
+      const exists = "memory" in place ? withinMemory(place.memory, place.index) : undefined;
+      const to = "memory" in place ? { memory: place.memory, index: settle(place.index), low, width } : place;
+      const value = build.slice(whole, below, width);
+      assignments.push({
+        to,
+        name,
+        value,
+        guard: exists ? settle(apply("and", condition, exists)) : guard,
+        text,
+        span,
       });
     }
-    const value = valueAt(totalWidth(places));
-    return withOffsets(places).map(([place, low]) => {
-      const exists = "memory" in place ? withinMemory(place.memory, place.index) : undefined;
-      const to = "memory" in place ? { ...place, index: settle(place.index) } : place;
-      const guard = settle(exists ? apply("and", condition, exists) : condition);
-      return { to, name, value: build.slice(value, low, place.width), guard, text, span };
-    });
+  }
+  return assignments;
+}
+
+function wireNamed(checked: Typed, span: Span, { wires }: Model, isUnconditional: boolean): Wire {
+  const built = checked.build(checked.width);
+  if (built.op === "wire" && wires.includes(built.wire) && isUnconditional) return built.wire;
+  return fail(span, `'${textOf(span)}' cannot be written`, {
+    hint: checked.field
+      ? `to set a field, write: ${textOf(span)} = …`
+      : "a destination is a register, a word of memory, bits of either, or, with no 'if', a whole wire",
   });
 }
 

@@ -1,10 +1,10 @@
 import { bitsOf } from "../model/bits.ts";
 import { type Expr, walk } from "../model/expr.ts";
-import { type Known, merge, NOTHING } from "../model/known-bits.ts";
+import { clash, type Known, merge, NOTHING } from "../model/known-bits.ts";
 import { decodeField, type Field, fieldMask } from "../model/store.ts";
 import { LIMITS } from "../source/limits.ts";
 import type { Datapath } from "./datapath.ts";
-import { solveLiterals } from "./operands.ts";
+import { solveOperands } from "./operands.ts";
 import type { Atom } from "./variables.ts";
 
 /** One path through the datapath: the bits that select it, and what it computes, with its operands still open. */
@@ -14,14 +14,24 @@ export interface Route extends Known {
   readonly cost: number;
 }
 
+/**
+ * How widely to look. `unshifted` leaves out the routes that move bits sideways, which most transfers do not need.
+ * `borrowing` allows one register more than the target has, as `a - a` does to make 0.
+ */
+type Reach = "unshifted" | "all" | "borrowing";
+const REACHES: readonly Reach[] = ["unshifted", "all", "borrowing"];
+
 /** The state that a route may use, and the state that it must. */
 interface Scope {
   readonly allowed: bigint;
   readonly needed: bigint;
-  /** Whether it may use one register more, as `a - a` does to make 0. */
-  readonly borrows: boolean;
+  readonly reach: Reach;
   readonly routes: Map<Expr, Route[]>;
 }
+
+type Read = Expr & { readonly op: "read" };
+
+const NO_READS: readonly Read[] = [];
 
 class GaveUp extends Error {}
 
@@ -46,9 +56,13 @@ export class Lazy<T> {
  * multiplexer at a time, and drops each branch that has lost one of the target's registers or gained another.
  */
 export class Ways {
-  private readonly found: Map<string, Lazy<Known>> = new Map();
+  private readonly found: Map<Expr, Map<Expr, Lazy<Known>>> = new Map();
   private readonly scopes: Map<string, Scope> = new Map();
   private readonly branches: Map<Expr, Route[]> = new Map();
+  private readonly reads: Map<Expr, readonly Read[]> = new Map();
+  private readonly readLists: Map<string, readonly Read[]> = new Map();
+  private readonly shapes: Map<Expr, number> = new Map();
+  private readonly fixers: Map<Expr, boolean> = new Map();
   private readonly named: readonly (readonly [Field, bigint, ReadonlySet<bigint>])[];
   private readonly faults: bigint;
   private steps: number = 0;
@@ -87,45 +101,85 @@ export class Ways {
     throw new GaveUp();
   }
 
-  /** The simplest first. */
+  /** Those that use the operators of the target come first, and then those with fewest settings. */
   of(expr: Expr, target: Expr): Lazy<Known> {
-    const key = `${expr.id},${target.id}`;
-    let ways = this.found.get(key);
+    const byTarget = this.found.get(expr) ?? new Map<Expr, Lazy<Known>>();
+    let ways = byTarget.get(target);
     if (!ways) {
       ways = new Lazy(this.search(expr, target));
-      this.found.set(key, ways);
+      this.found.set(expr, byTarget.set(target, ways));
     }
     return ways;
   }
 
   /** The routes that use all of the target's registers, the simplest first. */
-  routes(expr: Expr, target: Expr, borrows: boolean = false): Route[] {
+  routes(expr: Expr, target: Expr, reach: Reach = "all"): Route[] {
     const { variables } = this.datapath;
-    const allowed = variables.support(target).state;
-    const key = `${allowed.toString(16)}${borrows}`;
+    const { state } = variables.support(target);
+    const allowed = this.fixesWords(expr) ? state : state & variables.wholes;
+    const key = allowed.toString(16) + reach;
     let scope = this.scopes.get(key);
     if (!scope) {
-      scope = { allowed, needed: allowed & variables.wholes, borrows, routes: new Map() };
+      scope = { allowed, needed: allowed & variables.wholes, reach, routes: new Map() };
       this.scopes.set(key, scope);
     }
     return this.routesIn(expr, scope);
   }
 
+  /** Whether a route may read fixed words of a register file. If none can, targets that differ in those share routes. */
+  private fixesWords(root: Expr): boolean {
+    if (!this.fixers.has(root)) {
+      const { variables } = this.datapath;
+      let [indexes, choosers] = [0n, 0n];
+      walk([root], (expr) => {
+        const { selector, distance, bits } = variables.support(expr);
+        if (expr.op === "read") indexes |= bits;
+        if (selector && distance === 0) choosers |= bits;
+      });
+      this.fixers.set(root, (indexes & choosers) !== 0n || (variables.support(root).state & ~variables.wholes) !== 0n);
+    }
+    return this.fixers.get(root)!;
+  }
+
   private *search(expr: Expr, target: Expr): Generator<Known> {
-    const { variables } = this.datapath;
-    const allowed = variables.support(target).state;
-    for (const borrows of [false, true]) {
+    const { datapath } = this;
+    const shape = this.shapeOf(target);
+    const isAlike = ({ result }: Route): boolean => this.shapeOf(result) === shape;
+    const width = BigInt(datapath.store.width);
+    const tried = new Set<bigint>();
+    for (const reach of isShift(target) ? REACHES.slice(1) : REACHES) {
       const undocumented: Known[] = [];
-      for (const route of this.routes(expr, target, borrows)) {
-        if (borrows && !(variables.support(route.result).committed & ~allowed)) continue;
-        for (const operands of this.operands(route.result, target)) {
+      for (const route of inTwoParts(this.routes(expr, target, reach), isAlike)) {
+        for (const addresses of this.addressings(this.readsIn(route.result), target)) {
+          this.step();
+          const operands = solveOperands(datapath, route.result, addresses, target);
+          if (!operands) continue;
           const way = merge(route, operands);
+          const key = (way.care << width) | way.value;
+          if (tried.has(key)) continue;
+          tried.add(key);
           if (this.usesNames(way)) yield way;
           else undocumented.push(way);
         }
       }
       yield* undocumented;
     }
+  }
+
+  /** A hash of an expression's operators, whatever their registers and numbers, and in whatever order. */
+  private shapeOf(expr: Expr): number {
+    let shape = this.shapes.get(expr);
+    if (shape === undefined) {
+      const { op, args } = expr;
+      const isLeaf = op === "reg" || op === "read";
+      shape = !this.datapath.variables.support(expr).state ? 1 : isLeaf ? 2 : 0;
+      if (shape === 0) {
+        for (const arg of args) shape += this.shapeOf(arg);
+        for (let at = 0; at < op.length; at++) shape = (shape * 31 + op.charCodeAt(at)) % 1_000_003;
+      }
+      this.shapes.set(expr, shape);
+    }
+    return shape;
   }
 
   /** Whether every field with named values has one of them. */
@@ -138,7 +192,8 @@ export class Ways {
     const { variables } = this.datapath;
     const { state, committed, selector } = variables.support(expr);
     const foreign = committed & ~scope.allowed;
-    if (scope.needed & ~state || (foreign && !(scope.borrows && this.isOneRegister(foreign)))) return [];
+    if (scope.needed & ~state || (foreign && !(scope.reach === "borrowing" && this.isOneRegister(foreign)))) return [];
+    if (scope.reach === "unshifted" && isShift(expr)) return [];
     let routes = scope.routes.get(expr);
     if (routes) return routes;
     routes = selector ? [] : [{ care: 0n, value: 0n, result: expr, cost: 0 }];
@@ -178,44 +233,57 @@ export class Ways {
     return branches;
   }
 
-  /** Values for the addresses and literals of a route. Each address is matched with one that the target reads. */
-  private *operands(result: Expr, target: Expr): Generator<Known> {
-    const { datapath } = this;
-    const { variables } = datapath;
-    this.step();
-    if (!variables.support(result).bits) {
-      if (datapath.prover.same(result, target)) yield NOTHING;
-      return;
+  /** The ways to give each of a route's reads an address that the target reads. */
+  private addressings(reads: readonly Read[], target: Expr): Known[] {
+    const { variables, blank } = this.datapath;
+    let choices: Known[] = [NOTHING];
+    for (const { memory, args } of reads) {
+      const index = args[0]!;
+      const care = variables.support(index).bits;
+      if (!care) continue;
+      const own: Known[] = [];
+      for (const wanted of this.readsIn(target)) {
+        const way = wanted.memory === memory && this.of(index, wanted.args[0]!).at(0);
+        if (way) own.push(way);
+      }
+      if (own.length === 0) own.push({ care, value: blank & care });
+      const longer: Known[] = [];
+      for (const choice of choices) {
+        this.step();
+        for (const way of own) if (!clash(choice, way)) longer.push(merge(choice, way));
+      }
+      choices = longer;
     }
-    const read = this.openRead(result);
-    if (!read) {
-      const literals = solveLiterals(datapath, result, target);
-      if (literals) yield literals;
-      return;
-    }
-    const index = read.args[0]!;
-    const choices: Known[] = [];
-    walk([target], (wanted) => {
-      if (wanted.op !== "read" || wanted.memory !== read.memory) return;
-      const way = this.of(index, wanted.args[0]!).at(0);
-      if (way) choices.unshift(way);
-    });
-    const care = variables.support(index).bits;
-    for (const choice of choices.length > 0 ? choices : [{ care, value: datapath.blank & care }]) {
-      for (const rest of this.operands(variables.fix(result, choice), target)) yield merge(choice, rest);
-    }
+    return choices;
   }
 
-  /** A read whose address depends on the word. */
-  private openRead(expr: Expr): (Expr & { op: "read" }) | undefined {
-    const pending = new Set([expr]);
-    for (const each of pending) {
-      if (!this.datapath.variables.support(each).bits) continue;
-      if (each.op === "read") return each;
-      for (const arg of each.args) pending.add(arg);
+  /** From left to right, less those that are only part of another's address. Equal lists are one object. */
+  private readsIn(expr: Expr): readonly Read[] {
+    let reads = this.reads.get(expr);
+    if (reads) return reads;
+    reads = expr.op === "read" ? [expr] : NO_READS;
+    for (const arg of expr.op === "read" ? [] : expr.args) {
+      const more = this.readsIn(arg);
+      if (reads.length === 0) reads = more;
+      else if (more.length > 0) {
+        const both: readonly Read[] = [...new Set([...reads, ...more])];
+        const key = both.map(({ id }) => id).join();
+        reads = this.readLists.get(key) ?? both;
+        this.readLists.set(key, reads);
+      }
     }
-    return undefined;
+    this.reads.set(expr, reads);
+    return reads;
   }
+}
+
+function* inTwoParts<T>(items: readonly T[], isFirst: (item: T) => boolean): Generator<T> {
+  for (const item of items) if (isFirst(item)) yield item;
+  for (const item of items) if (!isFirst(item)) yield item;
+}
+
+function isShift({ op, args, width }: Expr): boolean {
+  return (op === "concat" || op === "sext") && args.some((arg) => arg.op === "slice" && arg.args[0]!.width === width);
 }
 
 function byCost(a: Route, b: Route): number {

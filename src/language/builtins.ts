@@ -62,5 +62,9 @@ function reversed(value: Argument): Typed {
 }
 
 function joined(parts: readonly Expr[], span: Span): Typed {
-  return concatOf(parts.map(sizedOf), parts, span);
+  return concatOf(
+    parts.map((each) => sizedOf(each)),
+    parts,
+    span,
+  );
 }

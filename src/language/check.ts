@@ -267,7 +267,7 @@ function wordOf(memory: Memory, address: Typed, span: Span): Typed {
     fail(span, `'${name}' has no word ${address.constant}: it has ${plural(size, "word")}`);
   }
   const index = shared(fitted(address, addressWidth(size), span, `an address of '${name}'`));
-  return { ...sizedOf(readValue(memory, index)), places: [{ memory, index, low: 0, width }] };
+  return sizedOf(readValue(memory, index), [{ memory, index, low: 0, width }]);
 }
 
 /** Whether an index names a word that exists. Only a size that is not a power of two leaves some that do not. */

@@ -158,6 +158,9 @@ function parsePrimary(parser: Parser): Expression {
 
 function parseNumber(parser: Parser): Expression {
   const token = parser.next();
+  if (/^\d{1,15}$/.test(token.text) && parser.peek().kind !== "name") {
+    return { kind: "number", value: BigInt(token.text), wild: 0n, width: undefined, span: token };
+  }
   const [, amount, attached] = /^([\d_]+|\d+\.\d+)([a-z]*)$/.exec(token.text) ?? [];
   const scale = amount === undefined ? undefined : PICOSECONDS.get(attached || parser.peek().text);
   if (scale === undefined) return { kind: "number", ...parseLiteral(token), span: token };

@@ -30,7 +30,12 @@ export function declareStore(declaration: StoreDeclaration, scope: Scope): () =>
   const lines = elaboration.lazy(name, () =>
     declaration.address.map(({ value }) => exactly(check(value, scope), value.span)),
   );
-  const joined = (): Typed => concatOf(lines().map(sizedOf), lines(), name);
+  const joined = (): Typed =>
+    concatOf(
+      lines().map((each) => sizedOf(each)),
+      lines(),
+      name,
+    );
   const memory = elaboration.lazy(name, (): Memory => {
     const size = declaration.size ? checkSize(declaration.size, scope) : 2 ** joined().width;
     if (size > 2 ** LIMITS.storeAddressBits) {

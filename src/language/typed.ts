@@ -47,8 +47,8 @@ export function numberOf(value: bigint, digits?: number): Typed {
   return { width: bitLength(value), sized: false, constant: value, digits, build: (width) => constant(value, width) };
 }
 
-export function sizedOf(value: Expr): Typed {
-  return { width: value.width, sized: true, build: (width) => zeroExtend(value, width) };
+export function sizedOf(value: Expr, places?: readonly Place[]): Typed {
+  return { width: value.width, sized: true, build: (width) => zeroExtend(value, width), places };
 }
 
 export function signedOf(value: Expr): Typed {

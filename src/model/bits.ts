@@ -1,8 +1,8 @@
-const MASKS: bigint[] = [];
+const MASKS: readonly bigint[] = Array.from({ length: 257 }, (_, width) => (1n << BigInt(width)) - 1n);
 
 /** `width` ones. */
 export function mask(width: number): bigint {
-  while (MASKS.length <= width) MASKS.push((1n << BigInt(MASKS.length)) - 1n);
+  if (width >= MASKS.length) return (1n << BigInt(width)) - 1n;
   return MASKS[width]!;
 }
 
@@ -16,7 +16,8 @@ export function withBits(value: bigint, low: number, width: number, bits: bigint
 
 /** The bits that a number needs, not counting a negative number's sign; at least 1. */
 export function bitLength(value: bigint): number {
-  return (value < 0n ? ~value : value).toString(2).length;
+  const size = value < 0n ? ~value : value;
+  return size <= 0xffffffffn ? Math.max(1, 32 - Math.clz32(Number(size))) : size.toString(2).length;
 }
 
 /** Whether `width` bits can hold the number, as unsigned or as two's complement. */
@@ -25,7 +26,7 @@ export function fits(value: bigint, width: number): boolean {
 }
 
 export function addressWidth(size: number): number {
-  return bitLength(BigInt(size - 1));
+  return Math.max(1, 32 - Math.clz32(size - 1));
 }
 
 export function countOnes(value: bigint): number {

@@ -12,6 +12,8 @@ export class Sample {
   private readonly values: Map<Expr, bigint> = new Map();
   private readonly registers: Map<Register, bigint> = new Map();
 
+  private readonly words: Map<Memory, Map<bigint, bigint>> = new Map();
+
   /** Everything holds `fill`, or else bits that look random. */
   constructor(private readonly fill?: bigint) {}
 
@@ -25,7 +27,13 @@ export class Sample {
   }
 
   word(memory: Memory, index: bigint): bigint {
-    return this.contents(`${index}${memory.name}`, memory.width);
+    const words = this.words.get(memory) ?? new Map<bigint, bigint>();
+    let value = words.get(index);
+    if (value === undefined) {
+      value = this.contents(`${index}${memory.name}`, memory.width);
+      this.words.set(memory, words.set(index, value));
+    }
+    return value;
   }
 
   valueOf(expr: Expr): bigint {

@@ -84,6 +84,7 @@ export class Simplifier {
 
   /** `whole` with `part` in place of its bits from `low` up. */
   insert(whole: Expr, low: number, part: Expr): Expr {
+    if (part.width === whole.width) return part;
     const high = low + part.width;
     return this.concat([
       ...(high < whole.width ? [this.slice(whole, high, whole.width - high)] : []),

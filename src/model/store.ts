@@ -76,8 +76,15 @@ function scatter(field: Field, bits: bigint): bigint {
   return word;
 }
 
+const MASKS: WeakMap<Field, bigint> = new WeakMap();
+
 export function fieldMask(field: Field): bigint {
-  return scatter(field, mask(field.width));
+  let bits = MASKS.get(field);
+  if (bits === undefined) {
+    bits = scatter(field, mask(field.width));
+    MASKS.set(field, bits);
+  }
+  return bits;
 }
 
 export function encodeField(field: Field, value: bigint): bigint {

@@ -1,3 +1,4 @@
+import { withOffsets } from "./bits.ts";
 import type { Expr } from "./expr.ts";
 import { Simplifier } from "./simplify.ts";
 
@@ -10,19 +11,25 @@ const DEEPEST: number = 12;
  */
 export class Tidier extends Simplifier {
   override slice(value: Expr, low: number, width: number): Expr {
-    if (low > 0 || width === value.width || !NARROWABLE.has(value.op) || !isWidened(value, width)) {
+    const top = low + width;
+    if (top === value.width || !NARROWABLE.has(value.op) || !isJoinedAt(value, top))
       return super.slice(value, low, width);
-    }
-    return this.rebuild(
-      value,
-      value.args.map((arg) => this.slice(arg, 0, width)),
+    return super.slice(
+      this.rebuild(
+        value,
+        value.args.map((arg) => this.slice(arg, 0, top)),
+      ),
+      low,
+      width,
     );
   }
 }
 
-function isWidened({ op, args, depth, width: whole }: Expr, width: number): boolean {
+/** Whether every operand can be cut at a bit without cutting a register in two. */
+function isJoinedAt({ op, args, depth }: Expr, top: number): boolean {
   if (op === "const") return true;
-  if (op === "sext") return args[0]!.width <= width;
-  if (op === "concat") return args[0]!.op === "const" && whole - args[0]!.width <= width;
-  return depth <= DEEPEST && NARROWABLE.has(op) && args.every((arg) => isWidened(arg, width));
+  if (op === "sext") return args[0]!.width <= top;
+  if (op === "concat")
+    return withOffsets(args).every(([part, low]) => part.op === "const" || low >= top || low + part.width <= top);
+  return depth <= DEEPEST && NARROWABLE.has(op) && args.every((arg) => isJoinedAt(arg, top));
 }

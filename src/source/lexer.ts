@@ -94,11 +94,13 @@ export function tokenize(file: SourceFile, report: Report): Token[] {
 
 /** Tokens as text, spaced as they were written. */
 export function spell(tokens: readonly Token[]): string {
+  const isWord = ({ kind }: Token): boolean => kind === "name" || kind === "number";
   let text = "";
+  let last: Token | undefined;
   for (const token of tokens) {
-    const joins =
-      text === "" || (/\S/.test(token.file.text[token.start - 1] ?? " ") && !/\w\w/.test(text.at(-1)! + token.text[0]));
+    const joins = !last || (token.file.text.charCodeAt(token.start - 1) > 32 && !(isWord(last) && isWord(token)));
     text += joins ? token.text : ` ${token.text}`;
+    last = token;
   }
   return text;
 }

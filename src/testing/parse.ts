@@ -50,10 +50,10 @@ export function parseTests(file: SourceFile): Test[] {
     parser.expect("test", 'a test is written: test "name" { … }');
     const name = parser.expectKind("string", "the test's name in double quotes");
     const steps = [...before];
-    const errors = report.failed;
+    const errors = report.diagnostics.length;
     parseSteps(parser, steps);
     if (
-      errors === report.failed &&
+      errors === report.diagnostics.length &&
       !steps.some(({ kind }) => ["expect", "output", "fault", "halt", "run"].includes(kind))
     ) {
       report.error(name, "this test runs nothing and expects nothing", { hint: "add 'run' and 'expect' lines" });

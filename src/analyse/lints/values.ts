@@ -8,17 +8,18 @@ import type { Location, Usages } from "../usage.ts";
 import type { Finding } from "./finding.ts";
 
 /**
- * A word reads a register that a pending request is about to load. That is on purpose if the register may still hold
- * a value that nothing has read, as when one byte is used while the next is on its way.
+ * A word reads a register that a pending request is about to load. That is on purpose if, on every path, the register
+ * holds a value that nothing has read yet, as when one byte is used while the next is on its way.
  */
 export function* earlyReadFindings(flow: Flow, usages: Usages): Generator<Finding> {
   const { contents, situations } = flow;
   if (situations.datapath.roles.requests.size === 0) return;
   const nodes = flow.nodes.filter(({ isReached }) => isReached);
-  const unread = new Map<Node | Fan, bigint>();
+  // The locations whose values, on some path, have been read already or were never loaded.
+  const spent = new Map<Node | Fan, bigint>([[nodes[0]!, -1n]]);
   const grow = (to: Node | Fan, bits: bigint): boolean => {
-    const before = unread.get(to) ?? 0n;
-    unread.set(to, before | bits);
+    const before = spent.get(to) ?? 0n;
+    spent.set(to, before | bits);
     return (bits & ~before) !== 0n;
   };
   const pending = new Set(nodes);
@@ -27,14 +28,14 @@ export function* earlyReadFindings(flow: Flow, usages: Usages): Generator<Findin
     const { reads, kills, ownReads, ownKills } = usages.at(node);
     // A word that reads a value only as it arrives has used it.
     const passedOn = kills & ~ownKills & ownReads & ~reads;
-    if (!node.next || !grow(node.next, (((unread.get(node) ?? 0n) & ~reads) | kills) & ~passedOn)) continue;
-    for (const target of node.next.targets) if (grow(target, unread.get(node.next)!)) pending.add(target);
+    if (!node.next || !grow(node.next, (((spent.get(node) ?? 0n) | reads) & ~kills) | passedOn)) continue;
+    for (const target of node.next.targets) if (grow(target, spent.get(node.next)!)) pending.add(target);
   }
 
   const isPipelined = situations.datapath.roles.pipeline.size > 0;
   for (const node of nodes) {
     const { reads, ownReads, awaited } = usages.at(node);
-    const early = reads & ownReads & awaited & ~(unread.get(node) ?? 0n);
+    const early = reads & ownReads & awaited & (spent.get(node) ?? 0n);
     for (const { name } of early ? usages.locations.filter(({ bit }) => bit & early) : []) {
       const [asker] = isPipelined ? [] : flow.authors(node, true);
       const span = asker === undefined ? undefined : contents.at(asker)?.source?.span;
@@ -58,15 +59,6 @@ export function* overwrittenFindings(flow: Flow, usages: Usages): Generator<Find
   const doomed = doomedValues(flow, usages);
   // What nothing can read is an output, which may be there to be seen.
   const readable = usages.reads(cycle);
-  const isPipelined = new Map(
-    usages.locations.map(({ holder }) => [
-      holder,
-      situations.isPipelined([
-        ...[...cycle.registers].flatMap(([register, next]) => (register === holder ? [next] : [])),
-        ...cycle.writes.flatMap(({ memory, guard }) => (memory === holder ? [guard] : [])),
-      ]),
-    ]),
-  );
 
   const wasted = new Map<Unit, Map<Location, Node | undefined>>();
   for (const node of flow.nodes.filter(({ isReached }) => isReached)) {
@@ -74,7 +66,7 @@ export function* overwrittenFindings(flow: Flow, usages: Usages): Generator<Find
     const lost = beaten | ((node.next && doomed.get(node.next)) ?? 0n);
     for (const location of usages.locations.filter(({ bit }) => bit & ownKills & readable)) {
       for (const unit of flow
-        .authors(node, isPipelined.get(location.holder)!)
+        .authors(node, situations.isLoadedFromPipeline(location.holder))
         .flatMap((address) => contents.at(address) ?? [])) {
         const own = wasted.get(unit) ?? new Map<Location, Node | undefined>();
         const isUsed = !(location.bit & lost) || (own.has(location) && !own.get(location));
@@ -97,7 +89,8 @@ export function* overwrittenFindings(flow: Flow, usages: Usages): Generator<Find
       )
         continue;
       const isBeaten = usages.at(node!).beaten & location.bit;
-      const killer = isBeaten || isPipelined.get(location.holder) ? undefined : killerAfter(node!, location, usages);
+      const killer =
+        isBeaten || situations.isLoadedFromPipeline(location.holder) ? undefined : killerAfter(node!, location, usages);
       const span = killer && contents.at(killer.address)?.source?.span;
       yield {
         lint: "overwritten",
