@@ -196,7 +196,7 @@ test("the Mic-1's dump has labels, and each routine's words in order", () => {
 
 test("a word that misuses a bus keeps its signals, with its effect as a comment", () => {
   const machine = library("sap1", { "m.uc": "always: AO, RO, BI" });
-  assert.equal(disassemble(machine, assemble(machine, ["m.uc"])), "always:  RO, AO, BI  // B <- RAM[MAR] | A\n");
+  assert.equal(disassemble(machine, assemble(machine, ["m.uc"])), "always:  RO, AO, BI  // B <- A | RAM[MAR]\n");
 });
 
 test("the listing and the trace show words as transfers, however they were written", () => {

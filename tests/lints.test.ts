@@ -221,3 +221,68 @@ test("taking a wait out of the library's Mic-1 microcode is caught", () => {
     );
   }
 });
+
+test("empty-target finds the missing half of a 'when'", () => {
+  const fetch = "always: pc_out, mar_in\nram_out, ir_in, pc_up\n";
+  expectLints(
+    TEMPLATE,
+    `${fetch}6 when zero: ir_out, pc_in, done  // lint: empty-target where its 'when' does not hold\ndefault: stop`,
+  );
+  expectLints(TEMPLATE, `${fetch}6 when zero: ir_out, pc_in\ndefault: done`);
+});
+
+const CALLING = `machine m; reg mpc, back: u4; reg ir: u2; reg a, mdr: u4; reg reading: u1; mem ram[16]: u4
+  mem map[4]: u4 = [1, 3, 3, 1]
+  store control at mpc { field op: u3 { next, jump, call, return, dispatch }; field to: u4; signal read, use
+    jump "goto {t}": op = jump, to = t; jump "call {t}": op = call, to = t }
+  cycle { back <- mpc + 1 if op == call; reading <- read; mdr <- ram[a] if reading; a <- a + mdr if use
+    mpc <- match op { next: mpc + 1; return: back; dispatch: map[ir]; else: to } }`;
+
+test("a return goes only to its own callers, and a mapping ROM only where it says", () => {
+  expectLints(
+    CALLING,
+    `top:   dispatch
+     1:     call ask
+            goto wait
+     3:     call other
+            use; goto top
+     ask:   read; return
+     other: read
+            nop
+            return
+     wait:  nop
+            use; goto top
+     12:    goto top  // lint: unreachable`,
+  );
+});
+
+test("a blank word in an image is followed, if a word leads to it", () => {
+  const files = { "m.uc": "top: dispatch\n1: read\n nop\n3: nop\n use; goto top" };
+  const machine = machineFrom(CALLING, files);
+  files["m.bin"] = writeImage(assemble(machine, ["m.uc"]).image, "bin");
+  assert.deepEqual(lint(machine, loadMicrocode(machine, "m.bin")), []);
+});
+
+test("where the pipeline register addresses the store, transfers work and faults point at their own words", () => {
+  expectLints(
+    `machine m; reg upc: u3; reg pipe: control; reg a, b: u4; reg zero: u1
+     wire address = pipe.jump || (pipe.test && zero) ? pipe.to : upc
+     store control at address { field to: u3; signal jump, test, a_out, b_out, a_in, b_in, flag, stop
+       jump "goto {t}": jump, to = t; jump "if zero {t}": test, to = t }
+     bus data: u4 { a + 1 if pipe.a_out; b if pipe.b_out }
+     cycle { pipe <- control; upc <- address + 1; halt if pipe.stop
+       a <- data if pipe.a_in; b <- data if pipe.b_in; zero <- data == 0 if pipe.flag }`,
+    `top: b <- a + 1; zero <- a + 1 == 0
+          a_out, b_out, a_in  // lint: bus-conflict
+          if zero end
+          goto top
+     end: stop`,
+  );
+});
+
+test("no-effect spares a driver that puts 0 on a bus", () => {
+  expectLints(
+    'machine m; reg step: u1\nstore control at (step) { field k: u4; signal out }\nbus d: u4 { k if out }\ncycle { print "{d}" if step; step <- !step }',
+    "always: nop\n out, k = 0",
+  );
+});

@@ -177,3 +177,24 @@ test("the profile agrees with the trace, on both engines and through compiled co
     [3 * adds, { name: "IADD", count: adds, cycles: 4 * adds }],
   );
 });
+
+test("a routine that dispatches by itself ends its instruction there", () => {
+  const own = text("machines/mic1/ijvm.uc").replace(/(nop = 0x00: +)goto next/, "$1advance; goto (MBR)");
+  const machine = library("mic1", {
+    "m.uc": own,
+    "t.wt": 'test "t" { program { BIPUSH 1; BIPUSH 2; BIPUSH 3 }; run 2 instructions; expect TOS == 2 }',
+  });
+  assert.deepEqual(runTests(machine, ["t.wt"], { microcode: assemble(machine, ["m.uc"]) }).tests[0].diagnostics, []);
+});
+
+test("runs that begin at their goal, or part-way through an instruction", () => {
+  expectFailures(
+    "mic1",
+    `before { program { start: BIPUSH 1; BIPUSH 2; IN; HALT } }
+     test "part-way" { run to bipush; run instruction; expect TOS == 1 }
+     test "there already" { run to nop; expect cycles == 0 }
+     test "a byte" { input "\\xE9"; run; expect TOS == 0xE9 }
+     test "within" { run 9 cycles within 5 cycles }  // fails: had not finished after 5 cycles
+     test "sign" { run instruction; expect TOS > -1 }  // fails: values are unsigned`,
+  );
+});

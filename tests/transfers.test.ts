@@ -205,7 +205,7 @@ test("an impossible word on the SAP-1 is explained in the machine's terms", () =
 
 test("an impossible word on the Mic-1 is explained in the machine's terms", () => {
   expectErrors(
-    `SP <- SP + LV             // error: 'SP' and 'LV' both need 'b_bus' .*if H is free: 'H <- SP', then 'SP <- H \\+ LV'
+    `SP <- SP + LV             // error: 'LV' and 'SP' both need 'b_bus' .*if H is free: 'H <- LV', then 'SP <- H \\+ SP'
      H <- H - SP               // error: 'alu' cannot subtract in that direction
      H <- MAR                  // error: no path from 'MAR' to 'H'
      MBR <- 1                  // error: no word changes 'MBR' in its own cycle
@@ -237,5 +237,60 @@ test("a transfer cannot take the field that its jump needs", () => {
   expectOneError(
     () => microcode(description, "a <- 5\nend: goto end"),
     /with the jump to the next line: both need the field 'K'/,
+  );
+});
+
+test("the operands of a sum go to the same fields whatever was assembled before", () => {
+  const last = (source) => [...microcode(REGISTER_FILE, source).image.words.values()].at(-1) & ((1n << 39n) - 1n);
+  const line = "end: r[0] <- r[1] + r[2]; goto end";
+  assert.equal(last(`r[3] <- r[2]\n${line}`), last(`r[3] <- r[1]\n${line}`));
+  assert.deepEqual(fieldsOf(REGISTER_FILE, "r[0] <- r[2] * 2"), fieldsOf(REGISTER_FILE, "r[0] <- r[2] << 1"));
+});
+
+test("a function generator's gates are read as the function that they are set to", () => {
+  const description = `machine m; reg a, b: u8; reg mpc: u1
+    store control at mpc { field s: u4; signal logic, carry, load }
+    wire p = a | (b & repeat(s[0], 8)) | (~b & repeat(s[1], 8))
+    wire g = (a & ~b & repeat(s[2], 8)) | (a & b & repeat(s[3], 8))
+    cycle { a <- logic ? ~(p ^ g) : p + g + carry if load }`;
+  for (const value of ["a + b", "a - b", "a - 1", "a ^ b", "a & b", "~b", "0"]) {
+    assert.ok(
+      microcode(description, `a <- ${value}`).listing().replace(/ +/g, " ").includes(`a <- ${value} a <- ${value} `),
+      value,
+    );
+  }
+});
+
+test("a counter that can be read is data, and a pending request cannot be read", () => {
+  const description = `machine m; reg a, timer: u4; reg mpc: u1
+    store control at mpc { field k: u4; signal start, look, load }
+    cycle { timer <- start ? k : timer == 0 ? 0 : timer - 1; a <- look ? timer : k if load }`;
+  assert.deepEqual(
+    [fieldsOf(description, "a <- timer"), fieldsOf(description, "a <- 0")],
+    [{ look: 1, load: 1 }, { load: 1 }],
+  );
+  expectOneError(() => withSource("mic1")("x: H <- reading; goto x"), /belongs to the control unit/);
+});
+
+test("the fields of another store are unknown values, not zeros", () => {
+  const description = `machine m; reg a: u4; reg mpc: u1
+    store micro at mpc { field p: u1; field k: u4 }
+    store nano at p { signal load, subtract }
+    cycle { a <- subtract ? a - k : k if load }`;
+  const assembly = microcode(description, "k = 3\n.store nano\na <- a - k");
+  assert.equal(assembly.segments[1].image.words.get(0), 0b11n);
+  assert.match(assembly.listing(), /k = 3 +k = 0x3\n.*a <- a - k +a <- a - k/s);
+  expectOneError(() => microcode(description, "nop\n.store nano\na <- 0"), /no word can do/);
+});
+
+test("names and words of memory that could mean two things are errors", () => {
+  expectErrors(
+    `.const link = 7
+        r[0] <- link                     // error: both a name in the description and a constant
+     A: r[1] <- A                        // error: and a label
+        r[1] <- 1; r[1] <- 2             // error: two values
+        r[1], r[2] <- 0                  // error: the one way to write 'r'
+     x: r[1] <- LITERAL; LITERAL = x; goto x  // error: waits for an address`,
+    (source) => microcode(REGISTER_FILE, source),
   );
 });

@@ -18,6 +18,7 @@ export interface Unit {
 export class Contents {
   /** In source order, and the default word last. */
   readonly units: Unit[] = [];
+  private last: number = -1;
   private readonly owners: Map<number, Unit> = new Map();
 
   constructor(
@@ -40,11 +41,20 @@ export class Contents {
     const fill = fillOf(image, blankWord(store));
     const groups = new Map<bigint | number, number[]>();
     for (const address of left().filter((each) => wordAt(image, each) !== fill)) {
+      this.last = address;
       const key = store.table ? wordAt(image, address) : address;
       if (!groups.get(key)?.push(address)) groups.set(key, [address]);
     }
     for (const addresses of groups.values()) add(addresses, undefined, false);
     if (fill !== blankWord(store)) add(left(), undefined, true);
+  }
+
+  /** An image cannot show that a blank word is meant. One is, if a word leads to it and others lie beyond. */
+  adopt(address: number): void {
+    if (this.linked || this.owners.has(address) || address > this.last) return;
+    const unit = { addresses: [address], source: undefined, isFill: false };
+    this.units.push(unit);
+    this.owners.set(address, unit);
   }
 
   /** Undefined for an empty address. */

@@ -4,9 +4,9 @@ import type { Image } from "../model/image.ts";
 import { type Known, valuesOf } from "../model/known-bits.ts";
 import { type Model, microAddress } from "../model/machine.ts";
 import type { Contents } from "./contents.ts";
-import { Entries, MOST_DIRECT_TARGETS } from "./entries.ts";
+import { Entries, isOpen } from "./entries.ts";
 import { type ControlState, type Situation, Situations } from "./situation.ts";
-import { countOf, onlyValue, valueFinder } from "./values.ts";
+import { onlyValue } from "./values.ts";
 
 /** Beyond so many control states at one address, the rest are taken together as unknown. */
 const MOST_STATES: number = 512;
@@ -41,7 +41,7 @@ export class Flow {
   readonly fans: Fan[] = [];
   private readonly byAddress: Map<number, Map<string, Node>> = new Map();
   private readonly byChoice: Map<string, Fan> = new Map();
-  private entries: Entries | undefined;
+  private knownEntries: Entries | undefined;
 
   constructor(
     readonly model: Model,
@@ -50,6 +50,8 @@ export class Flow {
   ) {
     const situations = new Situations(model, images);
     this.situations = situations;
+    // This also finds which of an image's blank words are meant.
+    if (!contents.linked && !contents.store.table) this.knownEntries = new Entries(contents, situations);
     const start = microAddress(
       model,
       stateOf(({ reset }) => reset),
@@ -61,9 +63,14 @@ export class Flow {
     }
   }
 
+  get entries(): Entries {
+    this.knownEntries ??= new Entries(this.contents, this.situations);
+    return this.knownEntries;
+  }
+
   /** The possible values of expressions in a node's situation. */
   valuesAt({ address }: Node): (expr: Expr) => readonly Known[] {
-    return valueFinder(this.situations.knownAt(address));
+    return this.situations.valuesAt(address);
   }
 
   /** The addresses of the words that decide some expressions at a node: its own, or those of the words before it. */
@@ -110,20 +117,20 @@ export class Flow {
       const value = next ? onlyValue(values(next), register.width) : state.get(register);
       if (value !== undefined) after.set(register, value);
     }
-    const isDispatch = !contents.store.table && countOf(patterns, width) > MOST_DIRECT_TARGETS;
-    const named = isDispatch ? this.namedBy(node.address) : [];
-    const choice = `${patterns.map(({ care, value }) => `${care}=${value}`)} ${isDispatch ? nextAddress.id : ""} ${named}`;
+    const entries = !contents.store.table && isOpen(patterns, width) ? this.entries : undefined;
+    const returns = entries?.returnsOf(node.address);
+    const named = entries ? this.namedBy(node.address) : [];
+    const choice = `${patterns.map(({ care, value }) => `${care}=${value}`)} ${returns ? node.address : ""} ${named}`;
     const key = `${choice} ${situations.keyOf(after)}`;
     let fan = this.byChoice.get(key);
     if (!fan) {
       const range = [...new Set(patterns.flatMap((pattern) => [...valuesOf(pattern, width)].map(Number)))];
-      if (isDispatch) this.entries ??= new Entries(contents, situations);
-      const saved = isDispatch ? this.entries!.savedFor(nextAddress) : new Set<number>();
-      const meant = isDispatch ? this.entries!.among(range, new Set([...saved, ...named])) : range;
+      const direct = returns ? patterns.flatMap((pattern) => onlyValue([pattern], width) ?? []).map(Number) : [];
+      const meant = returns ? [...new Set([...returns, ...direct])] : (entries?.among(range, named) ?? range);
       // An empty address is an ordinary idle step only in a store addressed by state.
       const followed = contents.store.table ? meant : meant.filter((address) => contents.at(address));
       const targets = followed.map((address) => this.node(address, after, node.isReached));
-      fan = { sources: [], targets, range, isReturn: saved.size > 0 };
+      fan = { sources: [], targets, range, isReturn: returns !== undefined };
       for (const target of targets) target.arrivals.push(fan);
       this.byChoice.set(key, fan);
       this.fans.push(fan);

@@ -2,13 +2,14 @@ import { STRICT } from "../datapath/buses.ts";
 import { type Datapath, datapathOf } from "../datapath/datapath.ts";
 import { bitsOf, mask, withOffsets } from "../model/bits.ts";
 import { type Cycle, cycleEffect, type Effect, mapEffect } from "../model/effect.ts";
-import { type Expr, type Memory, type Register, registersIn } from "../model/expr.ts";
+import { baseOf, type Expr, type Memory, type Register, registersIn } from "../model/expr.ts";
 import { type Image, wordAt } from "../model/image.ts";
 import { type Known, merge, NOTHING } from "../model/known-bits.ts";
 import type { Model } from "../model/machine.ts";
 import { type Rewrite, replacing, rewriter } from "../model/rewrite.ts";
 import { Simplifier } from "../model/simplify.ts";
 import { blankWord } from "../model/store.ts";
+import { onlyValue, valueFinder } from "./values.ts";
 
 /** The values of those of the control unit's registers that are known. */
 export type ControlState = ReadonlyMap<Register, bigint>;
@@ -37,6 +38,7 @@ export class Situations {
   /** Stands for the word's own address. */
   private readonly here: Register;
   private readonly known: Map<string, Situation> = new Map();
+  private readonly tables: Map<Memory, (index: number) => bigint> = new Map();
   private readonly loaded: Map<Register | Memory, boolean> = new Map();
 
   constructor(
@@ -50,6 +52,14 @@ export class Situations {
     this.datapath = datapath;
     this.cycle = cycleEffect(model, build, new Map([...faults].map(([{ wire }, { value }]) => [wire, value])));
     this.here = { name: "here", width: this.cycle.address.width, reset: 0n };
+
+    for (const memory of model.memories) {
+      const image = images.get(memory);
+      const isFixed =
+        memory !== model.instructions?.memory && !this.cycle.writes.some((write) => baseOf(write.memory) === memory);
+      if (!isFixed || (!image && memory.contents.length === 0)) continue;
+      this.tables.set(memory, (index) => (image ? wordAt(image, index) : (memory.contents[index] ?? 0n)));
+    }
 
     const rest = new Map<Register, bigint>();
     for (const [register, next] of plain.registers) {
@@ -66,8 +76,29 @@ export class Situations {
     this.tracked = [...new Set([...rest.keys(), ...roles.sequencer])].filter((register) => !addressed.has(register));
   }
 
+  /** The possible values of expressions at an address. */
+  valuesAt(address: number): (expr: Expr) => readonly Known[] {
+    return valueFinder(this.knownAt(address), this.tables);
+  }
+
+  /** Where the address is worked out, the counters beside it once the word at an address has been fetched. */
+  countersAfter(address: number): ControlState {
+    const { sequencer } = this.datapath.roles;
+    const counters = this.tracked.filter((register) => sequencer.has(register));
+    if (counters.length === 0) return new Map();
+    const { registers } = this.at(address, this.rest).effect;
+    const values = this.valuesAt(address);
+    return new Map(
+      counters.flatMap((register) => {
+        const next = registers.get(register);
+        const value = next && onlyValue(values(next), register.width);
+        return value === undefined ? [] : [[register, value]];
+      }),
+    );
+  }
+
   /** What being at an address says about the registers. */
-  knownAt(address: number): Map<Register, Known> {
+  private knownAt(address: number): Map<Register, Known> {
     const whole = this.cycle.address;
     const known = new Map<Register, Known>([[this.here, { care: mask(whole.width), value: BigInt(address) }]]);
     for (const [part, offset] of withOffsets(whole.op === "concat" ? whole.args : [whole])) {

@@ -67,7 +67,7 @@ export function* tooSlowFindings(timings: readonly WordTiming[]): Generator<Find
       unit,
       message: `this word needs ${timeText(delay)}, and its cycle lasts ${timeText(cycle)}`,
       notes: [{ message: `its longest path is ${pathText(path)}`, span: path.at(-1)!.span }],
-      hint: "lengthen the cycle, or split the work between two words",
+      hint: "lengthen the cycle, or shorten that path",
     };
   }
 }

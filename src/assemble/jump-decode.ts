@@ -49,7 +49,8 @@ export function jumpDecoder(store: Store): (word: bigint, here: number) => Decod
       if (!pattern) continue;
       const types = holesOf(pattern).map(({ type: [type] }) => type && store.fields.get(type.text));
       if (types.some((field, at) => field && ![...field.values.values()].includes(operands[at]!))) continue;
-      const bits = form.settings.reduce((all, { field }) => all | fieldMask(field), 0n);
+      const fields = form.settings.flatMap(({ field }) => [field, ...field.when.map((format) => format.field)]);
+      const bits = fields.reduce((all, field) => all | fieldMask(field), 0n);
       const targets = operands.filter((_, at) => !types[at]).map(Number);
       return { form, pattern, operands, targets, bits, isDefault: form.isDefault && isChosen(defaults) };
     }

@@ -87,6 +87,7 @@ export class TransferResolver {
       tokens.forEach((name, at) => {
         if (name.kind !== "name" || tokens[at - 1]?.text === ".") return;
         const value = this.source.constant(name);
+        if (scope.has(name.text) && !scope.definitions.has(name.text)) this.requireOneMeaning(name);
         if (scope.has(name.text)) return;
         if (value !== undefined) scope.defineValue(name, numberOf(value));
         else if (name.text === "here" || this.labels.has(name.text)) {
@@ -97,6 +98,17 @@ export class TransferResolver {
       });
     }
     return { scope, label };
+  }
+
+  /** A register comes before a label, since routines are often named after one. Other clashes would go unnoticed. */
+  private requireOneMeaning(name: Token): void {
+    const { text } = name;
+    const isConstant = this.source.constants.get(text)?.span !== undefined && !this.labels.has(text);
+    if (isConstant || (this.labels.has(text) && this.store.fields.has(text))) {
+      fail(name, `'${text}' is both a name in the description and a ${isConstant ? "constant" : "label"}`, {
+        hint: "rename one",
+      });
+    }
   }
 
   private solve(
@@ -121,6 +133,11 @@ export class TransferResolver {
     };
     const assignments: Assignment[] = [];
     for (const { tokens, span } of transfers) assignments.push(...checkTransfer(tokens, span, scope, datapath, settle));
+    if (fixed.care & givens[0]!.late) {
+      fail(transfers[0]!.span, "this reads a field that waits for an address", {
+        hint: "name the label in the transfer itself",
+      });
+    }
     const demands = demandsOf(datapath, assignments);
     const holders = label
       ? [...store.fields.values()].filter((field) => !field.isSignal && field.values.size === 0)

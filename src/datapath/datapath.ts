@@ -32,7 +32,7 @@ export class Datapath {
   readonly blank: bigint;
   /** Gives the bits outside `written` their defaults. */
   readonly withDefaults: (word: bigint, written: bigint) => bigint;
-  /** With nothing pending from earlier words, and blank words in the other stores. */
+  /** With nothing pending from earlier words. The words of other stores are unknown state. */
   readonly plain: View;
   /** As `plain`, but a misused bus carries its faults. */
   readonly strict: View;
@@ -75,7 +75,7 @@ export class Datapath {
 
   view({ isQuiet, isStrict }: { readonly isQuiet: boolean; readonly isStrict: boolean }): View {
     const { build, cycle, roles } = this;
-    const values = new Map(isQuiet ? [...this.blanks, ...roles.requests] : []);
+    const values = new Map(isQuiet ? roles.requests : []);
     values.set(this.own, this.variables.word).set(STRICT, build.constant(BigInt(isStrict), 1));
     for (const [register, word] of roles.pipeline) values.set(register, values.get(word) ?? build.register(word));
     const settle: Rewrite = replacing(build, values);
@@ -92,12 +92,18 @@ export class Datapath {
     const { build, plain } = this;
     const done = new Map<Expr, Expr>();
     const read = (expr: Expr): Expr => {
-      if (expr.op === "reg" || (expr.op === "wire" && expr.wire.name !== undefined)) return plain.read(expr);
+      if (expr.op === "reg") return plain.read(expr);
+      if (expr.op === "wire" && expr.wire.name !== undefined) return this.wire(plain, expr.wire);
       if (expr.op !== "wire") return build.rebuild(expr, expr.args.map(read));
       if (!done.has(expr)) done.set(expr, read(expr.wire.value));
       return done.get(expr)!;
     };
     return read(root);
+  }
+
+  /** Whether a register stands for the word of another store. */
+  isOtherWord(register: Register): boolean {
+    return this.blanks.has(register) && register !== this.own;
   }
 
   isVisible(register: Register): boolean {

@@ -26,17 +26,21 @@ export function demandsOf(datapath: Datapath, assignments: readonly Assignment[]
   for (const assignment of assignments) {
     const { to, value, guard } = assignment;
     if (!("register" in to)) {
+      const rival = others.find(
+        ({ assignment: { to: other } }) =>
+          "memory" in to &&
+          "memory" in other &&
+          to.memory === other.memory &&
+          to.index === other.index &&
+          to.low === other.low,
+      );
+      if (rival) failTwoValues(assignment, rival.assignment);
       others.push({ assignment, options: optionsFor(datapath, assignment) });
       continue;
     }
     const bits = mask(to.width) << BigInt(to.low);
     const earlier = wanted.get(to.register);
-    if (earlier && earlier.bits & bits && guard.op === "const") {
-      fail(assignment.span, `this word gives '${assignment.name}' two values`, {
-        notes: [{ message: "the other is here", span: earlier.assignment.span }],
-        hint: "the transfers of one word all happen at once",
-      });
-    }
+    if (earlier && earlier.bits & bits && guard.op === "const") failTwoValues(assignment, earlier.assignment);
     const old = earlier?.value ?? build.register(to.register);
     const part = build.apply("mux", guard, value, build.slice(old, to.low, to.width));
     wanted.set(to.register, { assignment, value: build.insert(old, to.low, part), bits: bits | (earlier?.bits ?? 0n) });
@@ -50,6 +54,13 @@ export function demandsOf(datapath: Datapath, assignments: readonly Assignment[]
       return { assignment, options: [{ outlet, goals: [[next, value]] }] };
     });
   return [...registers, ...others];
+}
+
+function failTwoValues({ span, name }: Assignment, earlier: Assignment): never {
+  fail(span, `this word gives '${name}' two values`, {
+    notes: [{ message: "the other is here", span: earlier.span }],
+    hint: "the transfers of one word all happen at once",
+  });
 }
 
 /** The value's own goal comes last. */

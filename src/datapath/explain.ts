@@ -186,11 +186,13 @@ export class Explainer {
       .map((wire): [Wire, Expr] => [wire, datapath.wire(plain, wire)])
       .filter(([, value]) => value.width > 1 && variables.support(value).bits && variables.support(value).state)
       .sort(([a], [b]) => a.value.depth - b.value.depth);
+    const used = this.unseenUnder(word).reduce((state, expr) => state | variables.support(expr).state, 0n);
+    const isUsed = (state: bigint): boolean => state !== 0n && !(state & ~used);
     const covered = (needs: Known): number => countOnes(needs.care & open);
     const [best] = this.wires
       .filter(([, value]) => !(variables.support(value).bits & jump))
       .map(([wire, value]) => ({ wire, ...variables.follow(value, word) }))
-      .filter(({ needs }) => covered(needs) > 0)
+      .filter(({ needs, result }) => covered(needs) > 0 && isUsed(variables.support(result).state))
       .sort((a, b) => covered(b.needs) - covered(a.needs));
     const text = best && this.printer.tryPrint(best.result);
     return text ? { items: [`${best.wire.name} <- ${text}`], bits: best.needs.care } : { items: [], bits: 0n };

@@ -1,3 +1,4 @@
+import { fieldOf } from "../language/typed.ts";
 import { bitLength, mask, totalWidth } from "../model/bits.ts";
 import { type Expr, wireValue } from "../model/expr.ts";
 import { hex } from "../source/text.ts";
@@ -42,14 +43,20 @@ interface Text {
   readonly isSigned?: boolean;
 }
 
-class TooLong extends Error {}
+class Unprintable extends Error {}
 
 /** Writes expressions in the description language, so that they read back as the same values. */
 export class Printer {
   private readonly names: Map<Expr, string> = new Map();
   private readonly done: Map<Expr, Text> = new Map();
 
-  constructor({ model, plain, variables }: Datapath) {
+  constructor(private readonly datapath: Datapath) {
+    const { model, plain, variables, store } = datapath;
+    // The first store's words are not explained in terms of the later ones, which they only point to.
+    for (const { word, fields } of store === model.stores[0] ? [] : model.stores.filter((each) => each !== store)) {
+      for (const field of fields.values())
+        this.names.set(plain.read(fieldOf(wireValue(word), field).build(field.width)), field.name);
+    }
     // A wire is named only where it is long and means the same in every word.
     for (const wire of model.wires.toReversed()) {
       const value = plain.read(wireValue(wire));
@@ -58,12 +65,12 @@ export class Printer {
     for (const [name, alias] of [...model.aliases].reverse()) this.names.set(plain.read(alias), name);
   }
 
-  /** For a destination of the expression's own width. Undefined if it is too long to be worth reading. */
+  /** For a destination of the expression's own width. Undefined if it is too long to be worth reading, or has no name. */
   tryPrint(expr: Expr): string | undefined {
     try {
       return this.text(expr).text;
     } catch (error) {
-      if (error instanceof TooLong) return undefined;
+      if (error instanceof Unprintable) return undefined;
       throw error;
     }
   }
@@ -79,7 +86,7 @@ export class Printer {
       text = name ? primary(name, expr.width) : this.compose(expr);
       this.done.set(expr, text);
     }
-    if (text.text.length > LONGEST_TEXT) throw new TooLong();
+    if (text.text.length > LONGEST_TEXT) throw new Unprintable();
     return text;
   }
 
@@ -105,6 +112,7 @@ export class Printer {
           ? { text: `-${number(-expr.value & mask(width)).text}`, level: UNARY, width: 0, stretches: true }
           : number(expr.value);
       case "reg":
+        if (this.datapath.isOtherWord(expr.register)) throw new Unprintable();
         return primary(expr.register.name, width);
       case "read": {
         const index = a.op === "const" && a.value >= expr.memory.size ? this.exact(a) : this.steady(a);

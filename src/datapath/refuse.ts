@@ -44,7 +44,7 @@ export function refuseTransfers(
     const own = loosely([demand])!;
     const claim = claims.find((each) => !loosely([demand], each));
     if (claim) {
-      const shared = resource(datapath, clash(own, claim) | (own.care & claim.late));
+      const shared = resource(datapath, clash(own, claim) || own.care & claim.late);
       fail(assignment.span, `'${assignment.text}' cannot share a word with ${claim.text}: both need ${shared}`, {
         notes: [{ message: "the other is here", span: claim.span }],
         hint: "move one of them to another word",
@@ -53,7 +53,14 @@ export function refuseTransfers(
     const rival = demands.slice(0, index).find((each) => !loosely([each, demand]));
     if (!rival) continue;
     const bits = clash(own, loosely([rival])!);
-    const isOnePort = demand.options.length === 1 && demand.options[0]!.outlet === rival.options[0]!.outlet;
+    const addressBits = ({ options }: Demand): bigint =>
+      options.reduce(
+        (all, { outlet }) => ("index" in outlet ? all | datapath.variables.support(outlet.index).bits : all),
+        0n,
+      );
+    const isOnePort =
+      (bits & addressBits(demand) & addressBits(rival)) !== 0n ||
+      (demand.options.length === 1 && demand.options[0]!.outlet === rival.options[0]!.outlet);
     const shared = isOnePort ? `the one way to write '${assignment.name.split("[")[0]}'` : resource(datapath, bits);
     const [first, second] = [rival.assignment, assignment].map(({ text, name }) =>
       rival.assignment.text === assignment.text ? `loading '${name}'` : `'${text}'`,
@@ -191,7 +198,12 @@ function resource(datapath: Datapath, bits: bigint): string {
   const { variables, store } = datapath;
   const [wire] = steeredWires(datapath).find(([, value]) => !(bits & ~variables.support(value).bits)) ?? [];
   if (wire && bits) return nameOf(datapath, wire);
-  const names = [...store.fields.values()].filter((field) => fieldMask(field) & bits).map(({ name }) => `'${name}'`);
+  const names: string[] = [];
+  let open = bits;
+  for (const field of store.fields.values()) {
+    if (fieldMask(field) & open) names.push(`'${field.name}'`);
+    open &= ~fieldMask(field);
+  }
   return names.length > 0
     ? `the ${names.length > 1 ? "fields" : "field"} ${names.join(", ")}`
     : "the same part of the word";

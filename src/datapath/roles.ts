@@ -18,7 +18,7 @@ export interface Roles {
 export function rolesOf(build: Simplifier, cycle: Effect, main: Store, blanks: ReadonlyMap<Register, Expr>): Roles {
   const { address, registers } = cycle;
   const step = main.table?.step;
-  const sequencer = registersIn([step ? build.slice(address, step.low, step.width) : address]);
+  const counter = step ? build.slice(address, step.low, step.width) : address;
 
   const pipeline = new Map<Register, Register>();
   const wordIn = (value: Expr, own: Register): Register | undefined => {
@@ -31,42 +31,78 @@ export function rolesOf(build: Simplifier, cycle: Effect, main: Store, blanks: R
   for (let size = -1; size < pipeline.size; ) {
     size = pipeline.size;
     for (const [register, value] of registers) {
-      const word = sequencer.has(register) ? undefined : wordIn(value, register);
+      const word = counter === build.register(register) ? undefined : wordIn(value, register);
       if (word) pipeline.set(register, word);
     }
   }
 
   const idle = new Map([...blanks, ...[...pipeline].map(([own, word]): [Register, Expr] => [own, blanks.get(word)!])]);
-  const requests = new Map<Register, Expr>();
+  // An address that is worked out also reads flags and opcodes, which a blank word leaves as they are.
+  const whenIdle = replacing(build, idle);
+  const isWorkedOut = counter.depth > 3 || counter.op === "mux";
+  const moves = (register: Register): boolean =>
+    whenIdle(registers.get(register) ?? build.register(register)) !== build.register(register);
+  const sequencer = new Set(
+    [...registersIn([counter])].filter((each) => !pipeline.has(each) && (!isWorkedOut || moves(each))),
+  );
+
   const open = new Map([...registers].filter(([register]) => !sequencer.has(register) && !pipeline.has(register)));
-  for (let size = -1; size < requests.size; ) {
-    size = requests.size;
+  for (;;) {
+    const requests = restingRegisters(build, new Map(open), new Map(idle));
+    // A register whose value can be loaded or sent somewhere holds data, as a timer does.
+    const data = carriedBy(
+      [
+        ...[...registers].flatMap(([register, next]) =>
+          requests.has(register) || sequencer.has(register) ? [] : [next],
+        ),
+        ...cycle.writes.map(({ value }) => value),
+        ...cycle.actions.flatMap(({ kind, values }) => (kind === "send" ? values : [])),
+      ],
+      true,
+    );
+    const readable = [...requests.keys()].filter((register) => data.has(build.register(register)));
+    if (readable.length === 0) return { sequencer, pipeline, requests };
+    for (const register of readable) open.delete(register);
+  }
+}
+
+/** Those of the `open` registers that hold only control values and settle under blank words, with where they settle. */
+function restingRegisters(
+  build: Simplifier,
+  open: Map<Register, Expr>,
+  idle: Map<Register, Expr>,
+): Map<Register, Expr> {
+  const resting = new Map<Register, Expr>();
+  for (let size = -1; size < resting.size; ) {
+    size = resting.size;
     const whenIdle = replacing(build, idle);
     for (const [register, value] of open) {
+      const isData = (each: Expr): boolean =>
+        each.op === "read" || (each.op === "reg" && each.register !== register && !idle.has(each.register));
       if (whenIdle(value) === build.register(register)) open.delete(register);
-      else if (carriesOnly(value, (other) => other === register || idle.has(other))) {
+      else if (![...carriedBy([value])].some(isData)) {
         // A counter that runs down stays at its reset value once it is there.
         const reset = build.constant(register.reset, register.width);
         const rest = replacing(build, new Map([[register, reset]]))(whenIdle(value));
         if (rest !== reset && whenIdle(value).op !== "const") continue;
-        requests.set(register, rest);
+        resting.set(register, rest);
         idle.set(register, rest);
         open.delete(register);
-        break;
       }
     }
   }
-  return { sequencer, pipeline, requests };
+  return resting;
 }
 
-/** Whether a value is made only of certain registers. What a choice depends on does not count. */
-function carriesOnly(value: Expr, isAllowed: (register: Register) => boolean): boolean {
-  const pending = new Set([value]);
-  for (const each of pending) {
-    if (each.op === "read" || (each.op === "reg" && !isAllowed(each.register))) return false;
-    for (const arg of each.args.slice(each.op === "mux" ? 1 : 0)) pending.add(arg);
+/** Everything that values are made of. What a choice or an address depends on does not count. */
+function carriedBy(values: readonly Expr[], gatesChoose: boolean = false): Set<Expr> {
+  const parts = new Set(values);
+  for (const each of parts) {
+    // The simplifier turns a choice between single bits into gates.
+    const isChoice = each.width === 1 && (each.op === "and" || each.op === "or") && gatesChoose;
+    for (const arg of isChoice ? [] : each.args.slice(each.op === "mux" || each.op === "read" ? 1 : 0)) parts.add(arg);
   }
-  return true;
+  return parts;
 }
 
 /** The bit numbers at which expressions cut a register. */

@@ -33,15 +33,20 @@ export function checkTransfer(
   tokens: readonly Token[],
   span: Span,
   scope: Scope,
-  { build, model }: Datapath,
+  { build, model, roles }: Datapath,
   settle: (expr: Expr) => Expr,
 ): Assignment[] {
+  const isRequest = (name: string): boolean =>
+    roles.requests.size > 0 && [...roles.requests.keys()].some((each) => each.name === name);
   const parser = new Parser(tokens, scope.elaboration.report);
   const targets = parser.commaList(() => parseChoice(parser));
   parser.expect("<-", "a transfer is written: destination <- value");
   const source = parseChoice(parser);
   const condition = parser.accept("if") ? checkCondition(parseChoice(parser), scope) : ALWAYS;
   parser.expectEnd("items are separated by commas");
+
+  const request = tokens.slice(tokens.findIndex(({ text }) => text === "<-")).find(({ text }) => isRequest(text));
+  if (request) fail(request, `'${request.text}' belongs to the control unit, so a transfer cannot read it`);
 
   const typed: Typed = isConsole(source) ? sizedOf(registerValue(CONSOLE_INPUT)) : check(source, scope);
   const text = spell(tokens);

@@ -49,7 +49,8 @@ export class WordVariables {
   ) {
     const edges = [...new Set([0, width, ...cuts])].sort((a, b) => b - a);
     edges.slice(1).forEach((low, index) => {
-      const register = { name: `word[${edges[index]! - 1}:${low}]`, width: edges[index]! - low, reset: 0n };
+      // Operands are ordered by name, so these sort as the word reads.
+      const register = { name: `word part ${String(index).padStart(4, "0")}`, width: edges[index]! - low, reset: 0n };
       this.atoms.set(register, { register, low, width: register.width, mask: mask(register.width) << BigInt(low) });
     });
     this.word = build.concat([...this.atoms.keys()].map((register) => build.register(register)));

@@ -1,4 +1,4 @@
-import { bitsOf } from "../model/bits.ts";
+import { bitsOf, countOnes } from "../model/bits.ts";
 import { type Expr, walk } from "../model/expr.ts";
 import { clash, type Known, merge, NOTHING } from "../model/known-bits.ts";
 import { decodeField, type Field, fieldMask } from "../model/store.ts";
@@ -16,7 +16,7 @@ export interface Route extends Known {
 
 /**
  * How widely to look. `unshifted` leaves out the routes that move bits sideways, which most transfers do not need.
- * `borrowing` allows one register more than the target has, as `a - a` does to make 0.
+ * `borrowing` allows registers that the target lacks, as `a - a` does to make 0: an ALU's two inputs at most.
  */
 type Reach = "unshifted" | "all" | "borrowing";
 const REACHES: readonly Reach[] = ["unshifted", "all", "borrowing"];
@@ -192,7 +192,7 @@ export class Ways {
     const { variables } = this.datapath;
     const { state, committed, selector } = variables.support(expr);
     const foreign = committed & ~scope.allowed;
-    if (scope.needed & ~state || (foreign && !(scope.reach === "borrowing" && this.isOneRegister(foreign)))) return [];
+    if (scope.needed & ~state || (foreign && !(scope.reach === "borrowing" && this.canBorrow(foreign)))) return [];
     if (scope.reach === "unshifted" && isShift(expr)) return [];
     let routes = scope.routes.get(expr);
     if (routes) return routes;
@@ -208,10 +208,9 @@ export class Ways {
     return routes;
   }
 
-  private isOneRegister(state: bigint): boolean {
+  private canBorrow(state: bigint): boolean {
     const { wholes } = this.datapath.variables;
-    const isSingle = (set: bigint): boolean => (set & (set - 1n)) === 0n;
-    return !(state & this.faults) && isSingle(state & wholes) && isSingle(state & ~wholes);
+    return !(state & this.faults) && countOnes(state & wholes) <= 2 && countOnes(state & ~wholes) <= 1;
   }
 
   private branchesOf(expr: Expr, atom: Atom): Route[] {
@@ -246,7 +245,17 @@ export class Ways {
         const way = wanted.memory === memory && this.of(index, wanted.args[0]!).at(0);
         if (way) own.push(way);
       }
-      if (own.length === 0) own.push({ care, value: blank & care });
+      if (own.length === 0) {
+        // A word that is only borrowed may have to be the same as another that the route reads.
+        for (const {
+          memory: other,
+          args: [at],
+        } of reads) {
+          const way = other === memory && at!.op === "const" && this.of(index, at!).at(0);
+          if (way) own.push(way);
+        }
+        own.push({ care, value: blank & care });
+      }
       const longer: Known[] = [];
       for (const choice of choices) {
         this.step();

@@ -119,7 +119,12 @@ export class Simplifier {
     return this.operation(op, args);
   }
 
-  private operation(op: Exclude<Operator, "sext" | "concat">, args: readonly Expr[]): Expr {
+  /** The order of the operands of `+`, `&` and the like. */
+  protected precedes(a: Expr, b: Expr): boolean {
+    return a.id < b.id;
+  }
+
+  protected operation(op: Exclude<Operator, "sext" | "concat">, args: readonly Expr[]): Expr {
     // Indexed, not destructured: this runs thousands of times before V8 has optimised anything.
     const a = args[0]!;
     const b = args[1]!;
@@ -128,7 +133,7 @@ export class Simplifier {
       const width = resultWidth(op, args);
       return this.constant(operate(op, width, args, [a.value, b?.op === "const" ? b.value : 0n]), width);
     }
-    const swap = a.op === "const" || (args.length > 1 && b.op !== "const" && b.id < a.id);
+    const swap = a.op === "const" || (args.length > 1 && b.op !== "const" && this.precedes(b, a));
     const left = swap ? b : a;
     const right = swap ? a : b;
     switch (op) {

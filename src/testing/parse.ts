@@ -5,7 +5,7 @@ import { splitTokens } from "../source/cursor.ts";
 import { fail, Report } from "../source/diagnostic.ts";
 import type { SourceFile, Span } from "../source/file.ts";
 import { type Token, tokenize } from "../source/lexer.ts";
-import { stringValue } from "../source/literals.ts";
+import { stringValue, unescapeText } from "../source/literals.ts";
 import { suggestion } from "../source/suggest.ts";
 
 /** Where a run ends. */
@@ -19,7 +19,8 @@ export type Step = { readonly span: Span } & (
   | { readonly kind: "program"; readonly lines: readonly (readonly Token[])[] }
   | { readonly kind: "load"; readonly path: Token }
   | { readonly kind: "set"; readonly target: Expression; readonly value: Expression }
-  | { readonly kind: "input" | "output" | "fault"; readonly text: string }
+  | { readonly kind: "input"; readonly bytes: Uint8Array }
+  | { readonly kind: "output" | "fault"; readonly text: string }
   | { readonly kind: "run"; readonly end: RunEnd; readonly within: Expression | undefined }
   | { readonly kind: "expect"; readonly condition: Expression }
   | { readonly kind: "halt" }
@@ -67,10 +68,14 @@ export function parseTests(file: SourceFile): Test[] {
 function parseSteps(parser: Parser, steps: Step[]): void {
   parser.block(() => {
     const first = parser.peek();
-    const text = (): string => stringValue(parser.expectKind("string", "text in double quotes"));
     if (parser.accept("program")) steps.push(parseProgram(parser, first));
     else if (parser.accept("set")) steps.push(...parser.commaList(() => parseSetting(parser)));
-    else if (parser.accept("input")) steps.push({ kind: "input", text: text(), span: parser.since(first) });
+    else if (parser.accept("input"))
+      steps.push({
+        kind: "input",
+        bytes: bytesOf(parser.expectKind("string", "text in double quotes")),
+        span: parser.since(first),
+      });
     else if (parser.accept("expect")) steps.push(...parser.commaList(() => parseExpectation(parser)));
     else if (parser.accept("run")) {
       const end = parseRunEnd(parser);
@@ -79,6 +84,14 @@ function parseSteps(parser: Parser, steps: Step[]): void {
       steps.push({ kind: "run", end, within, span: parser.since(first) });
     } else parser.unexpected("a step of a test", suggestion(first.text, STEP_WORDS));
   });
+}
+
+/** UTF-8, except that an escape is one byte. */
+function bytesOf({ text }: Token): Uint8Array {
+  const pieces = text.slice(1, -1).split(/(\\x[\da-fA-F]{2}|\\[ -~])/);
+  return Uint8Array.from(
+    pieces.flatMap((piece, at) => (at % 2 ? unescapeText(piece).charCodeAt(0) : [...new TextEncoder().encode(piece)])),
+  );
 }
 
 function endsItem({ kind, text }: Token): boolean {

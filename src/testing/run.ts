@@ -99,14 +99,14 @@ function tallies({ words, visited, branches }: Coverage, contents: Contents): Te
     source?.labels[0]?.text ?? (source ? `line ${lineOf(source.span)}` : contents.addressName(addresses[0]!));
   const place = ({ source, addresses }: Unit, text: string): Tally["missed"][number] => ({
     address: addresses[0]!,
-    ...locationOf(source?.span),
+    ...locationOf(source?.use ?? source?.span),
     text,
   });
   const tally = (total: number, missed: Tally["missed"]): Tally => ({ covered: total - missed.length, total, missed });
   return {
     words: tally(
       words.length,
-      words.filter((unit) => !visited.has(unit)).map((unit) => place(unit, unit.source?.text ?? nameOf(unit))),
+      words.filter((unit) => !visited.has(unit)).map((unit) => place(unit, unit.source?.text || nameOf(unit))),
     ),
     branches: tally(
       branches.length,

@@ -1,4 +1,5 @@
 import { type EngineName, Simulation, type Stop } from "../api/simulation.ts";
+import { datapathOf } from "../datapath/datapath.ts";
 import { bitsOf, withBits, withOffsets } from "../model/bits.ts";
 import { evaluate, type State } from "../model/evaluate.ts";
 import type { Expr, Register } from "../model/expr.ts";
@@ -24,6 +25,15 @@ export class Session implements State {
   ) {
     const { machine, microcode } = subject;
     this.simulation = new Simulation(machine, { microcode, engine, onOutput: (bytes) => this.chunks.push(bytes) });
+  }
+
+  /** True until the machine has run, unless the test has moved it to another word. */
+  get isAtReset(): boolean {
+    const { model } = this.subject.machine;
+    const { sequencer } = model.stores[0] ? datapathOf(model, model.stores[0]).roles : { sequencer: [] };
+    return (
+      this.simulation.cycles === 0 && [...sequencer].every((register) => this.register(register) === register.reset)
+    );
   }
 
   get isStopped(): boolean {

@@ -83,7 +83,7 @@ export class StepCompiler {
         return (session) => session.write(places, session.value(value));
       }
       case "input":
-        return ({ simulation }) => simulation.input(step.text);
+        return ({ simulation }) => simulation.input(step.bytes);
       case "run":
         return this.run(step.end, step.within, span, next?.kind);
       case "output":
@@ -114,6 +114,9 @@ export class StepCompiler {
         ? [{ text: textOf(operand.span), typed, value: typed.build(typed.width) }]
         : [];
     });
+    const isNegative = operandsOf(expression).some((operand) => (check(operand, this.scope).constant ?? 0n) < 0n);
+    const hint =
+      isNegative && shown.some(({ typed }) => !typed.signed) ? "values are unsigned: compare signed(…)" : undefined;
     return (session) => {
       if (session.value(condition)) return;
       const facts = shown.map(({ text, typed, value }) => {
@@ -124,20 +127,24 @@ export class StepCompiler {
       fail(
         expression.span,
         `expected ${textOf(expression.span)}, but ${[...new Set(facts)].join(" and ") || "it is false"}`,
+        { hint },
       );
     };
   }
 
   private run(end: RunEnd, within: Expression | undefined, span: Span, next: Step["kind"] | undefined): Action {
     const count = "count" in end && end.count ? this.count(end.count) : 1;
-    const limit = end.kind === "cycles" ? count : within ? this.count(within) : USUAL_LIMIT;
+    const most = within ? this.count(within) : end.kind === "cycles" ? count : USUAL_LIMIT;
+    const limit = end.kind === "cycles" ? Math.min(count, most) : most;
     const goal = this.goalOf(end, span);
     return (session) => {
       const { simulation } = session;
       if (session.isStopped) fail(span, "the machine has stopped already");
       const isThere = (): boolean => session.value(goal!) === 1n;
       // Whatever the machine does before its first instruction is not part of that instruction.
-      const hasStarted = end.kind !== "instructions" || isThere() || session.run(USUAL_LIMIT, isThere);
+      const { isAtReset } = session;
+      if (isAtReset && end.kind === "label" && isThere()) return;
+      const hasStarted = end.kind !== "instructions" || !isAtReset || isThere() || session.run(USUAL_LIMIT, isThere);
       session.runStart = simulation.cycles;
       let left = count;
       const isDone = (): boolean =>

@@ -1,9 +1,11 @@
 import { bitsOf } from "../../model/bits.ts";
+import { wordAt } from "../../model/image.ts";
 import { fixedBits } from "../../model/instructions.ts";
+import { valueIfConstant } from "../../model/simplify.ts";
 import { type AddressLine, fieldMask } from "../../model/store.ts";
 import { hex, plural } from "../../source/text.ts";
 import type { Unit } from "../contents.ts";
-import type { Flow } from "../flow.ts";
+import type { Flow, Node } from "../flow.ts";
 import type { Finding } from "./finding.ts";
 
 const MOST_LISTED: number = 4;
@@ -30,7 +32,7 @@ export function* unreachableFindings({ contents, nodes }: Flow): Generator<Findi
       unit,
       message: `nothing reaches this word${after > 0 ? `, or the ${plural(after, "word")} after it` : ""}`,
       hint: store.table
-        ? `'${store.table.step.name}' never counts this far in these states`
+        ? "an earlier word ends the routine, or no word brings about the state that it serves"
         : "jump to it, pin it where a dispatch will find it, or remove it",
     };
   }
@@ -59,7 +61,7 @@ export function* emptyTargetFindings(flow: Flow): Generator<Finding> {
       .join(", ");
     const more = empty.length > MOST_LISTED ? ` and ${empty.length - MOST_LISTED} more addresses` : "";
     for (const unit of empty.length > 0 ? sources.flatMap(({ address }) => contents.at(address) ?? []) : []) {
-      if (unit.isFill) continue;
+      if (unit.isFill || stops(flow, unit)) continue;
       const jump = unit.source?.jump;
       yield {
         lint: "empty-target",
@@ -72,28 +74,52 @@ export function* emptyTargetFindings(flow: Flow): Generator<Finding> {
   }
 }
 
+/** Behind a pipeline register, the word after a halt is fetched and never used. */
+function stops({ situations, contents }: Flow, { addresses }: Unit): boolean {
+  const { plain, variables } = situations.datapath;
+  const word = wordAt(contents.image, addresses[0]!);
+  return plain.actions.some(
+    ({ kind, guard }) => kind === "halt" && valueIfConstant(variables.under(guard, word)) === 1n,
+  );
+}
+
 /** Where the word says when a routine ends, one that does not say so runs on. */
-function* unfinishedRoutines({ contents, nodes, situations }: Flow): Generator<Finding> {
+function* unfinishedRoutines({ contents, fans, situations }: Flow): Generator<Finding> {
   const { plain, variables, roles } = situations.datapath;
   const bits = [...roles.sequencer].reduce(
     (all, each) => all | variables.support(plain.registers.get(each) ?? plain.duration).bits,
     0n,
   );
   if (!bits || !contents.linked) return;
-  const { step } = contents.store.table!;
+  const { step, opcode } = contents.store.table!;
   const signals = [...contents.store.fields.values()]
     .filter((field) => fieldMask(field) & bits)
     .map(({ name }) => `'${name}'`);
-  for (const { address, next, isReached } of nodes) {
-    const unit = contents.at(address);
-    if (!isReached || !next || !unit || unit.isFill || unit.source!.row!.routine.isPrologue) continue;
-    if (next.range.some((target) => lineAt(step, target) === 0 || contents.at(target)?.isFill === false)) continue;
-    yield {
-      lint: "empty-target",
-      unit,
-      message: `this routine runs on into step ${lineAt(step, next.range[0]!)}, where it has no word`,
-      hint: `end it with ${signals.join(" or ")}`,
-    };
+  const routineBits = [step, opcode ?? step].reduce((all, { low, width }) => all | ((2 ** width - 1) << low), 0);
+  const written = new Map(
+    contents.units.flatMap((unit) =>
+      unit.isFill ? [] : unit.addresses.map((address) => [address & routineBits, unit] as const),
+    ),
+  );
+  const ends = ({ next }: Node): boolean => next?.range.some((address) => lineAt(step, address) === 0) ?? false;
+  const isMissing = (node: Node): boolean =>
+    contents.at(node.address)?.isFill !== false && lineAt(step, node.address) > 0 && !ends(node);
+  const hint = `end it with ${signals.join(" or ")}`;
+  for (const { sources, targets } of fans) {
+    const units = new Set(sources.flatMap(({ address, isReached }) => (isReached && contents.at(address)) || []));
+    const missing = targets.filter(isMissing);
+    for (const unit of missing.length > 0 ? units : []) {
+      if (unit.isFill) continue;
+      if (missing.length === targets.length && !unit.source!.row!.routine.isPrologue) {
+        const message = `this routine runs on into step ${lineAt(step, missing[0]!.address)}, where it has no word`;
+        yield { lint: "empty-target", unit, message, hint };
+        continue;
+      }
+      for (const other of new Set(missing.flatMap(({ address }) => written.get(address & routineBits) ?? []))) {
+        const message = "where its 'when' does not hold, this routine has no word, and runs on";
+        yield { lint: "empty-target", unit: other, message, hint: `add the other case, and ${hint}` };
+      }
+    }
   }
 }
 

@@ -13,6 +13,8 @@ export function* noEffectFindings(model: Model, { store, image, units }: Content
   const datapath = datapathOf(model, store);
   const { variables, build, blank } = datapath;
   const view = datapath.view({ isQuiet: false, isStrict: false });
+  // Driving 0 onto a bus differs from leaving it undriven, though both read as 0.
+  const views = model.buses.length > 0 ? [view, datapath.view({ isQuiet: false, isStrict: true })] : [view];
   const addresses = model.stores.map(({ address }) => view.read(address));
   const bitsIn = (exprs: readonly Expr[]): bigint =>
     exprs.reduce((bits, expr) => bits | variables.support(expr).bits, 0n);
@@ -25,8 +27,8 @@ export function* noEffectFindings(model: Model, { store, image, units }: Content
     if (!verdicts.has(key)) {
       const done = new Map<Expr, Expr>();
       const fix = (expr: Expr): Expr => variables.fix(expr, { care: ~bits, value: word }, done);
-      const effect = mapEffect(view, fix, (register) => build.register(register));
-      verdicts.set(key, !bitsIn([...expressionsIn(effect), ...addresses.map(fix)]));
+      const uses = views.flatMap((each) => expressionsIn(mapEffect(each, fix, (register) => build.register(register))));
+      verdicts.set(key, !bitsIn([...uses, ...addresses.map(fix)]));
     }
     return verdicts.get(key)!;
   };

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { ENGINE_NAMES } from "../../api/simulation.ts";
 import { fail, WilkesError } from "../../source/diagnostic.ts";
-import { extensionOf } from "../../source/files.ts";
+import { extensionOf, readBytes } from "../../source/files.ts";
 import { REPORT_FORMATS, type ReportFormat, type Suite } from "../../testing/report.ts";
 import { failAll, runTests } from "../../testing/run.ts";
 import { type Arguments, type Command, JSON_OPTION, UsageError } from "../command.ts";
@@ -41,6 +41,7 @@ export const test: Command = {
     }
 
     const given = [...args.all("microcode"), ...files.filter((path) => !isTests(path))];
+    for (const path of given) readBytes(workspace.files, path);
     const suites = (given.length > 0 ? given : [undefined]).map((path): Suite => {
       const title = path ?? machine.name;
       let microcode: ReturnType<typeof microcodeFor>;
