@@ -119,7 +119,7 @@ function whyAlone(solver: Solver, { assignment: { name, to }, options }: Demand)
 
   const wires = wiresInto(datapath, expr);
   const reversed = target.op === "sub" && build.apply("sub", target.args[1]!, target.args[0]!);
-  const results = new Set(ways.routes(expr, target).map(({ result }) => result));
+  const results = new Set(ways.routes.to(expr, target).map(({ result }) => result));
   const unit = wires.find(([, value]) => has(value, target) && computes(value))?.[0];
   if (reversed && !isUnmet([expr, reversed])) {
     return [
