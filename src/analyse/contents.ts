@@ -2,7 +2,7 @@ import type { LinkedStore } from "../assemble/link.ts";
 import type { Word } from "../assemble/microprogram.ts";
 import { addressWidth } from "../model/bits.ts";
 import { fillOf, type Image, wordAt } from "../model/image.ts";
-import { blankWord, type Store } from "../model/store.ts";
+import { blankWord, lineMask, type Store } from "../model/store.ts";
 import { hex } from "../source/text.ts";
 
 /** One word of the microcode. In a store addressed by state, it has many addresses. */
@@ -60,6 +60,23 @@ export class Contents {
   /** Undefined for an empty address. */
   at(address: number): Unit | undefined {
     return this.owners.get(address);
+  }
+
+  /** The words at some addresses, where there are any. */
+  atEach(addresses: readonly number[]): Unit[] {
+    return addresses.flatMap((address) => this.at(address) ?? []);
+  }
+
+  /** In a store addressed by state: only the opcode and the step of an address. */
+  stepOf(address: number): number {
+    const { table } = this.store;
+    return table ? address & (lineMask(table.step) | lineMask(table.opcode ?? table.step)) : 0;
+  }
+
+  /** A written word for each `stepOf` that has any. */
+  wordsByStep(): Map<number, Unit> {
+    const written = this.store.table ? this.units.filter(({ isFill }) => !isFill) : [];
+    return new Map(written.flatMap((unit) => unit.addresses.map((address) => [this.stepOf(address), unit] as const)));
   }
 
   addressName(address: number): string {

@@ -14,31 +14,22 @@ export interface Branch {
 export class Coverage {
   readonly visited: Set<Unit> = new Set();
   private readonly ways: Map<Unit, Map<Unit | number, Branch>> = new Map();
-  /** In a store addressed by state: a word for each opcode and step that has any. */
-  private readonly alternatives: Map<number, Unit> = new Map();
-  private readonly routineBits: number = 0;
   /** Words that halt the machine by leading to themselves, which it may do on arriving there. */
   private readonly stops: ReadonlySet<number>;
 
   constructor(private readonly flow: Flow) {
     const { contents } = flow;
-    const { table } = contents.store;
     this.stops = new Set(
       flow.nodes.filter(({ address, stopsAt }) => stopsAt === address).map(({ address }) => address),
     );
-    for (const line of table ? [table.step, table.opcode ?? table.step] : [])
-      this.routineBits |= (2 ** line.width - 1) << line.low;
-    for (const unit of table ? this.words : []) {
-      for (const address of unit.addresses) this.alternatives.set(address & this.routineBits, unit);
-    }
+    const alternatives = contents.wordsByStep();
     for (const { sources, targets } of flow.fans) {
-      const units = new Set(sources.flatMap(({ address, isReached }) => (isReached && contents.at(address)) || []));
-      for (const from of units) {
+      for (const from of flow.reachedWords(sources)) {
         const ways = this.ways.get(from) ?? new Map<Unit | number, Branch>();
         this.ways.set(from, ways);
         for (const { address } of from.isFill ? [] : targets) {
           const key = this.keyOf(address);
-          const to = typeof key === "number" ? this.alternatives.get(key) : key;
+          const to = typeof key === "number" ? alternatives.get(key) : key;
           if (to) ways.set(key, { from, to, isSkipped: key !== to, isTaken: false });
         }
       }
@@ -70,6 +61,6 @@ export class Coverage {
 
   private keyOf(address: number): Unit | number {
     const unit = this.flow.contents.at(address);
-    return unit && !unit.isFill ? unit : address & this.routineBits;
+    return unit && !unit.isFill ? unit : this.flow.contents.stepOf(address);
   }
 }

@@ -3,7 +3,7 @@ import type { Expr, Memory, Register } from "../model/expr.ts";
 import type { Image } from "../model/image.ts";
 import { type Known, valuesOf } from "../model/known-bits.ts";
 import { type Model, microAddress } from "../model/machine.ts";
-import type { Contents } from "./contents.ts";
+import type { Contents, Unit } from "./contents.ts";
 import { Entries, isOpen } from "./entries.ts";
 import { type ControlState, type Situation, Situations } from "./situation.ts";
 import { onlyValue } from "./values.ts";
@@ -76,6 +76,10 @@ export class Flow {
   /** The addresses of the words that decide some expressions at a node: its own, or those of the words before it. */
   authors(node: Node, isPipelined: boolean): number[] {
     return isPipelined ? node.arrivals.flatMap(({ sources }) => sources.map(({ address }) => address)) : [node.address];
+  }
+
+  reachedWords(nodes: readonly Node[]): Set<Unit> {
+    return new Set(this.contents.atEach(nodes.filter(({ isReached }) => isReached).map(({ address }) => address)));
   }
 
   private explore(address: number, state: ControlState, isReached: boolean): void {

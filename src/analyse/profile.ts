@@ -30,7 +30,7 @@ export interface Profile {
 const ALWAYS: Expr = constant(1n, 1);
 const NO_INSTRUCTION: string = "(none)";
 
-/** Adds counters to a machine, so that either engine profiles it as it runs, at close to its usual speed. */
+/** Adds counters to a machine, so that either engine profiles it as it runs. */
 export class Profiler {
   readonly model: Model;
   private readonly byAddress: Memory;

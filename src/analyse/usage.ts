@@ -1,5 +1,5 @@
 import { type Effect, expressionsIn } from "../model/effect.ts";
-import { type Expr, type Memory, type Register, walk } from "../model/expr.ts";
+import { baseOf, type Expr, type Memory, type Register, walk } from "../model/expr.ts";
 import { Prover } from "../model/prove.ts";
 import type { Node } from "./flow.ts";
 import type { Situation, Situations } from "./situation.ts";
@@ -118,7 +118,7 @@ export class Usages {
       if (expr.op === "reg") reads |= this.bits.get(expr.register)?.[0] ?? 0n;
       if (expr.op !== "read") return;
       const index = expr.args[0]!;
-      const words = this.bits.get(expr.memory.view?.base ?? expr.memory) ?? [];
+      const words = this.bits.get(baseOf(expr.memory)) ?? [];
       if (index.op === "const" && !expr.memory.view) reads |= words[Number(index.value)] ?? 0n;
       else for (const bit of words) reads |= bit;
     });

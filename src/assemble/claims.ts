@@ -1,5 +1,6 @@
 import type { Claim } from "../datapath/refuse.ts";
 import { type Given, NOTHING_GIVEN } from "../datapath/solve.ts";
+import { memoised } from "../model/memo.ts";
 import { type Field, fieldMask, type JumpForm, type Store, settingText } from "../model/store.ts";
 import type { Span } from "../source/file.ts";
 import { WordBuilder } from "./encode.ts";
@@ -30,18 +31,12 @@ export function formsOf(word: Word, store: Store): readonly JumpForm[] {
   return jump === "next" ? defaultForms(word, store) : [];
 }
 
-const JUMP_BITS: WeakMap<JumpForm, Given> = new WeakMap();
-
 /** The bits that a form takes. */
-export function jumpBits(form: JumpForm): Given {
-  if (!JUMP_BITS.has(form)) {
-    const claims = form.settings.map(({ field, value }) =>
-      claim(field, value.op === "const" ? value.value : undefined, "", form.span),
-    );
-    JUMP_BITS.set(form, claims.reduce(together, NOTHING_GIVEN));
-  }
-  return JUMP_BITS.get(form)!;
-}
+export const jumpBits: (form: JumpForm) => Given = memoised(({ settings, span }) =>
+  settings
+    .map(({ field, value }) => claim(field, value.op === "const" ? value.value : undefined, "", span))
+    .reduce(together, NOTHING_GIVEN),
+);
 
 export function jumpClaim({ jump, span }: Word, form: JumpForm): Claim {
   const place =

@@ -2,7 +2,7 @@ import { addressWidth } from "../model/bits.ts";
 import { registersIn } from "../model/expr.ts";
 import { fillOf, type Image, wordAt } from "../model/image.ts";
 import type { Model } from "../model/machine.ts";
-import { type AddressLine, blankWord, type Store, type TableAddress } from "../model/store.ts";
+import { type AddressLine, blankWord, lineMask, type Store, type TableAddress } from "../model/store.ts";
 import type { Files } from "../source/files.ts";
 import { columns, hex, hexDigits, joinLines } from "../source/text.ts";
 import { type NameOf, WordDescriber } from "./describe.ts";
@@ -83,15 +83,12 @@ function readingOrder(words: ReadonlyMap<number, WordSource>): number[] {
 /** Each step is split only on the address lines that its word really depends on. */
 function tableRows(table: TableAddress, image: Image, fill: bigint, text: (word: bigint) => string): string[][] {
   const { step, opcode } = table;
-  const bitsOfLine = ({ low, width }: AddressLine): number => (2 ** width - 1) << low;
   const found: { key: string; choice: [AddressLine, number][]; step: number; word: bigint }[] = [];
   const split = (number: number, choice: [AddressLine, number][], open: readonly AddressLine[]): void => {
-    const care = choice.reduce((bits, [line]) => bits | bitsOfLine(line), bitsOfLine(step));
+    const care = choice.reduce((bits, [line]) => bits | lineMask(line), lineMask(step));
     const value = choice.reduce((bits, [line, setting]) => bits | (setting << line.low), number << step.low);
     const addresses = [...addressesOf({ care, value }, image.depth)];
-    const line = open.find((each) =>
-      addresses.some((at) => wordAt(image, at) !== wordAt(image, at & ~bitsOfLine(each))),
-    );
+    const line = open.find((each) => addresses.some((at) => wordAt(image, at) !== wordAt(image, at & ~lineMask(each))));
     if (line) {
       const others = open.filter((each) => each !== line);
       for (let setting = 0; setting < 2 ** line.width; setting++) split(number, [...choice, [line, setting]], others);

@@ -204,7 +204,6 @@ export class ItemReader {
     ]);
     const similar = [...this.jumps.startingWith(first), ...short.startingWith(first), ...long.startingWith(first)];
     const stranger = item.find((token) => token.kind === "name" && !known.has(token.text));
-    // A stranger in a known pattern may only be a label.
     // Several plain words in a row are more likely a remark than a misspelling.
     const isProse =
       item.some(({ text }) => text === "#") ||
@@ -213,6 +212,7 @@ export class ItemReader {
       fail(spanOf(item), `'${spell(item)}' is no item of a word`, {
         hint: "items are separated by commas, and a comment begins with //",
       });
+    // A stranger in a known pattern may only be a label.
     if (stranger && (similar.length === 0 || closest(stranger.text, known)))
       failUnknown(stranger, "name", stranger.text, known);
     const forms = similar.slice(0, 6).map((pattern) => `'${fillPattern(pattern, (hole) => `{${hole.name.text}}`)}'`);

@@ -127,7 +127,7 @@ function resolveSection(
 }
 
 /** Undefined for a store that another store's word addresses. */
-export function resetAddress({ address }: Store): number | undefined {
+function resetAddress({ address }: Store): number | undefined {
   let dependsOnStore = false;
   walk([address], (expr) => {
     dependsOnStore ||= expr.op === "read" && expr.memory.kind === "store";

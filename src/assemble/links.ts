@@ -1,6 +1,7 @@
 import { bitsFor } from "../language/typed.ts";
 import { evaluate, stateOf } from "../model/evaluate.ts";
 import { type Expr, type Register, registersIn } from "../model/expr.ts";
+import { memoised } from "../model/memo.ts";
 import { encodeField, type Field, fieldMask, type JumpForm, type Store } from "../model/store.ts";
 import { fail } from "../source/diagnostic.ts";
 import type { Span } from "../source/file.ts";
@@ -132,12 +133,4 @@ export function wordsIn(link: Link): Set<Word> {
   return words;
 }
 
-const REGISTERS_IN: WeakMap<Expr, Set<Register>> = new WeakMap();
-
-function registersOf(condition: Expr): Set<Register> {
-  const known = REGISTERS_IN.get(condition);
-  if (known) return known;
-  const registers = registersIn([condition]);
-  REGISTERS_IN.set(condition, registers);
-  return registers;
-}
+const registersOf: (condition: Expr) => Set<Register> = memoised((condition) => registersIn([condition]));

@@ -1,4 +1,4 @@
-import type { TableAddress } from "../model/store.ts";
+import { lineAt, type TableAddress } from "../model/store.ts";
 import type { Report } from "../source/diagnostic.ts";
 import { plural } from "../source/text.ts";
 import { addressesOf, type Routine, type Section, type Word } from "./microprogram.ts";
@@ -49,5 +49,5 @@ export function placeRows(section: Section, table: TableAddress, report: Report)
 }
 
 export function stateName(table: TableAddress, address: number): string {
-  return table.lines.map(({ name, low, width }) => `${name} = ${(address >> low) % 2 ** width}`).join(", ");
+  return table.lines.map((line) => `${line.name} = ${lineAt(line, address)}`).join(", ");
 }

@@ -1,6 +1,8 @@
-import { type BitRange, overlaps } from "../model/bits.ts";
+import { type BitRange, mask, overlaps } from "../model/bits.ts";
 import { type Expr, type Memory, type Register, type Wire, walk } from "../model/expr.ts";
 import { type Model, type Place, phaseExpressions } from "../model/machine.ts";
+import { memoised } from "../model/memo.ts";
+import { valueIfConstant } from "../model/simplify.ts";
 import { type Span, textOf } from "../source/file.ts";
 import type { Datapath } from "./datapath.ts";
 
@@ -23,25 +25,17 @@ export interface PathEnd extends Arrival {
 /** The value of a description's expression in a phase, if the word settles it. */
 export type Settled = (expr: Expr, phase: number) => bigint | undefined;
 
-const HAS_DELAYS: WeakMap<Model, boolean> = new WeakMap();
-
-export function hasDelays(model: Model): boolean {
-  if (!HAS_DELAYS.has(model)) {
-    let found = [...model.registers, ...model.memories].some(({ after, setup }) => after || setup);
-    walk(model.phases.flatMap(phaseExpressions), (expr) => {
-      found ||= expr.op === "wire" && expr.wire.delay !== undefined;
-    });
-    HAS_DELAYS.set(model, found);
-  }
-  return HAS_DELAYS.get(model)!;
-}
+export const hasDelays: (model: Model) => boolean = memoised((model) => {
+  let found = [...model.registers, ...model.memories].some(({ after, setup }) => after || setup);
+  walk(model.phases.flatMap(phaseExpressions), (expr) => {
+    found ||= expr.op === "wire" && expr.wire.delay !== undefined;
+  });
+  return found;
+});
 
 /** Whether a word, taken alone, is done by the end of its cycle. */
 export function fitsCycle({ model, plain, variables }: Datapath, word: bigint): boolean {
-  const settled: Settled = (expr, phase) => {
-    const value = variables.under(plain.read(expr, phase), word);
-    return value.op === "const" ? value.value : undefined;
-  };
+  const settled: Settled = (expr, phase) => valueIfConstant(variables.under(plain.read(expr, phase), word));
   const length = settled(model.duration, 0);
   return length === undefined || !hasDelays(model) || pathEnds(model, settled).every(({ time }) => time <= length);
 }
@@ -125,7 +119,7 @@ class PhaseTimer {
       }
       case "and":
       case "or": {
-        const decisive = expr.op === "and" ? 0n : (1n << BigInt(expr.width)) - 1n;
+        const decisive = expr.op === "and" ? 0n : mask(expr.width);
         const deciders = args.filter((arg) => this.settled(arg) === decisive).map((arg) => this.arrival(arg, bits));
         return deciders.length > 0
           ? deciders.sort((a, b) => (a?.time ?? -1) - (b?.time ?? -1))[0]

@@ -2,6 +2,7 @@ import { countOnes, withOffsets } from "../model/bits.ts";
 import { expressionsIn } from "../model/effect.ts";
 import type { Expr, Register, Wire } from "../model/expr.ts";
 import type { Known } from "../model/known-bits.ts";
+import { memoised } from "../model/memo.ts";
 import { decodeField, type Field, fieldApplies, fieldMask, settingText } from "../model/store.ts";
 import type { Datapath } from "./datapath.ts";
 import { Printer } from "./print.ts";
@@ -19,12 +20,7 @@ interface Change {
   readonly guard?: Expr;
 }
 
-const EXPLAINERS: WeakMap<Datapath, Explainer> = new WeakMap();
-
-export function explainerOf(datapath: Datapath): Explainer {
-  if (!EXPLAINERS.has(datapath)) EXPLAINERS.set(datapath, new Explainer(datapath));
-  return EXPLAINERS.get(datapath)!;
-}
+export const explainerOf: (datapath: Datapath) => Explainer = memoised((datapath) => new Explainer(datapath));
 
 /** Says what words do. */
 export class Explainer {
@@ -41,10 +37,7 @@ export class Explainer {
     this.printer = new Printer(datapath);
     const visible = new Map([...plain.registers].filter(([register]) => datapath.isVisible(register)));
     const actions = plain.actions.filter(({ kind }) => kind === "send");
-    this.dataBits = expressionsIn({ ...plain, registers: visible, actions }).reduce(
-      (bits, expr) => bits | datapath.variables.support(expr).bits,
-      0n,
-    );
+    this.dataBits = datapath.variables.bitsIn(expressionsIn({ ...plain, registers: visible, actions }));
     this.unseen = [
       ...[...plain.registers].filter(([register]) => !datapath.isVisible(register)).map(([, next]) => [next]),
       ...plain.actions.filter(({ kind }) => kind !== "send").map(({ guard, values }) => [guard, ...values]),

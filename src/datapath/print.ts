@@ -1,3 +1,5 @@
+import { ARITHMETIC } from "../language/operators.ts";
+import { PRECEDENCE } from "../language/parse-expression.ts";
 import { fieldOf } from "../language/typed.ts";
 import { bitLength, mask, totalWidth } from "../model/bits.ts";
 import { type Expr, wireValue } from "../model/expr.ts";
@@ -7,30 +9,13 @@ import type { Datapath } from "./datapath.ts";
 /** Longer text would explain nothing, and shared terms can make it grow exponentially. */
 const LONGEST_TEXT: number = 300;
 
-/** How tightly text binds, as in the parser. */
-const CHOICE: number = 0;
-const OR_ELSE: number = 1;
-const AND_ALSO: number = 2;
-const COMPARISON: number = 3;
-const OR: number = 4;
-const XOR: number = 5;
-const AND: number = 6;
-const SHIFT: number = 7;
-const SUM: number = 8;
-const PRODUCT: number = 9;
-const UNARY: number = 10;
-const PRIMARY: number = 11;
+/** How tightly text binds. The parser ranks the binary operators. */
+const levelOf = (symbol: string): number => PRECEDENCE.get(symbol)!;
+const CHOICE: number = Math.min(...PRECEDENCE.values()) - 1;
+const UNARY: number = Math.max(...PRECEDENCE.values()) + 1;
+const PRIMARY: number = UNARY + 1;
 
-const BINARY: Readonly<Record<string, readonly [string, number]>> = {
-  add: ["+", SUM],
-  sub: ["-", SUM],
-  mul: ["*", PRODUCT],
-  div: ["/", PRODUCT],
-  rem: ["%", PRODUCT],
-  and: ["&", AND],
-  or: ["|", OR],
-  xor: ["^", XOR],
-};
+const SYMBOLS: ReadonlyMap<string, string> = new Map(Object.entries(ARITHMETIC).map(([symbol, op]) => [op, symbol]));
 
 /** Text that means an expression when the language works it out at that expression's width. */
 interface Text {
@@ -115,8 +100,9 @@ export class Printer {
         if (this.datapath.isOtherWord(expr.register)) throw new Unprintable();
         return primary(expr.register.name, width);
       case "read": {
-        const index = a.op === "const" && a.value >= expr.memory.size ? this.exact(a) : this.steady(a);
-        return primary(`${expr.memory.name}[${(a.op === "const" ? index : this.text(a)).text}]`, width);
+        const isOutside = a.op === "const" && a.value >= expr.memory.size;
+        const index = isOutside ? this.exact(a) : a.op === "const" ? number(a.value) : this.text(a);
+        return primary(`${expr.memory.name}[${index.text}]`, width);
       }
       case "slice": {
         const bits = width === 1 ? expr.low : `${expr.low + width - 1}:${expr.low}`;
@@ -140,12 +126,12 @@ export class Printer {
       case "shr":
       case "sar": {
         const left = expr.op === "sar" ? this.signed(a) : this.exact(a);
-        return shifted(left, expr.op === "shl" ? "<<" : ">>", within(this.steady(b), SUM));
+        return shifted(left, expr.op === "shl" ? "<<" : ">>", within(this.steady(b), levelOf("+")));
       }
       case "mux": {
         const [yes, no] = [this.text(b), this.text(c)];
         return joined(
-          `${within(this.text(a), OR_ELSE)} ? ${within(yes, OR_ELSE)} : ${no.text}`,
+          `${within(this.text(a), levelOf("||"))} ? ${within(yes, levelOf("||"))} : ${no.text}`,
           CHOICE,
           yes,
           no,
@@ -169,12 +155,9 @@ export class Printer {
     }
     const isLogic = op === "and" || op === "or" || op === "xor";
     const subtracts = op === "add" && b.op === "const" && b.value > 1n << BigInt(width - 1) && width > 3;
-    const [symbol, level] =
-      width === 1 && op === "and"
-        ? ["&&", AND_ALSO]
-        : width === 1 && op === "or"
-          ? ["||", OR_ELSE]
-          : BINARY[subtracts ? "sub" : op]!;
+    const plain = SYMBOLS.get(subtracts ? "sub" : op)!;
+    const symbol = width === 1 && (op === "and" || op === "or") ? plain + plain : plain;
+    const level = levelOf(symbol);
     const operand = (each: Expr): Text =>
       op === "div" || op === "rem"
         ? this.exact(each)
@@ -194,8 +177,8 @@ export class Printer {
     const side = (each: Expr): Text =>
       op === "lts" ? this.signed(each) : each.op === "const" ? number(each.value) : this.exact(each);
     const symbol = op === "eq" ? (isNegated ? "!=" : "==") : isNegated ? ">=" : "<";
-    const text = `${within(side(args[0]!), SHIFT)} ${symbol} ${within(side(args[1]!), SHIFT)}`;
-    return { text, level: COMPARISON, width: 1, stretches: false };
+    const text = `${within(side(args[0]!), levelOf("<<"))} ${symbol} ${within(side(args[1]!), levelOf("<<"))}`;
+    return { text, level: levelOf(symbol), width: 1, stretches: false };
   }
 
   private concat({ width, args }: Expr): Text {
@@ -245,7 +228,7 @@ function within({ text, level }: Text, least: number): string {
 
 function shifted(value: Text, symbol: string, count: string): Text {
   const stretches = value.stretches || symbol === "<<";
-  return { ...value, text: `${within(value, UNARY)} ${symbol} ${count}`, level: SHIFT, stretches };
+  return { ...value, text: `${within(value, UNARY)} ${symbol} ${count}`, level: levelOf(symbol), stretches };
 }
 
 function joined(text: string, level: number, a: Text, b: Text, carries: boolean): Text {

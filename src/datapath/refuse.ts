@@ -54,10 +54,7 @@ export function refuseTransfers(
     if (!rival) continue;
     const bits = clash(own, loosely([rival])!);
     const addressBits = ({ options }: Demand): bigint =>
-      options.reduce(
-        (all, { outlet }) => ("index" in outlet ? all | datapath.variables.support(outlet.index).bits : all),
-        0n,
-      );
+      datapath.variables.bitsIn(options.flatMap(({ outlet }) => ("index" in outlet ? outlet.index : [])));
     const isOnePort =
       (bits & addressBits(demand) & addressBits(rival)) !== 0n ||
       (demand.options.length === 1 && demand.options[0]!.outlet === rival.options[0]!.outlet);
@@ -157,7 +154,7 @@ function delayedBy(datapath: Datapath, register: Register, source: Expr): string
   const next = registers.get(register);
   if (!next || variables.support(source).state & variables.wholes & ~variables.support(next).state) return [];
   const requests = [...registersIn([next])].filter((each) => roles.requests.has(each));
-  const bits = requests.reduce((all, each) => all | variables.support(registers.get(each)!).bits, 0n);
+  const bits = variables.bitsIn(requests.map((each) => registers.get(each)!));
   return [...store.fields.values()].filter((field) => fieldMask(field) & bits).map(({ name }) => name);
 }
 

@@ -1,6 +1,7 @@
 import { countOnes } from "../model/bits.ts";
 import type { Expr } from "../model/expr.ts";
 import { clash, type Known, merge, NOTHING, valuesOf } from "../model/known-bits.ts";
+import { memoised } from "../model/memo.ts";
 import type { Datapath } from "./datapath.ts";
 import { fitsCycle } from "./delays.ts";
 import type { Demand, Goal, Outlet } from "./demands.ts";
@@ -19,12 +20,7 @@ export const NOTHING_GIVEN: Given = { ...NOTHING, late: 0n };
 
 type Then = (chosen: Known) => Known | undefined;
 
-const SOLVERS: WeakMap<Datapath, Solver> = new WeakMap();
-
-export function solverOf(datapath: Datapath): Solver {
-  if (!SOLVERS.has(datapath)) SOLVERS.set(datapath, new Solver(datapath));
-  return SOLVERS.get(datapath)!;
-}
+export const solverOf: (datapath: Datapath) => Solver = memoised((datapath) => new Solver(datapath));
 
 /** Chooses the bits of a word that does some transfers and nothing else. */
 export class Solver {

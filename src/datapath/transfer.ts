@@ -2,7 +2,7 @@ import { check, checkCondition, withinMemory } from "../language/check.ts";
 import { Parser } from "../language/parse-block.ts";
 import { parseChoice } from "../language/parse-expression.ts";
 import type { Scope } from "../language/scope.ts";
-import type { Expression } from "../language/syntax.ts";
+import { isConsole } from "../language/syntax.ts";
 import { fitted, sizedOf, type Typed } from "../language/typed.ts";
 import { totalWidth } from "../model/bits.ts";
 import { apply, constant, type Expr, registerValue, type Wire } from "../model/expr.ts";
@@ -92,8 +92,4 @@ function wireNamed(checked: Typed, span: Span, { wires }: Model, isUnconditional
       ? `to set a field, write: ${textOf(span)} = …`
       : "a destination is a register, a word of memory, bits of either, or, with no 'if', a whole wire",
   });
-}
-
-function isConsole(expression: Expression): boolean {
-  return expression.kind === "name" && expression.name.text === "console";
 }

@@ -66,6 +66,11 @@ export class WordVariables {
     return support;
   }
 
+  /** The bits of the word that any of the expressions depends on. */
+  bitsIn(exprs: readonly Expr[]): bigint {
+    return exprs.reduce((bits, expr) => bits | this.support(expr).bits, 0n);
+  }
+
   /** The atoms that lie in some bits of the word, the highest first. */
   atomsIn(bits: bigint): Atom[] {
     return [...this.atoms.values()].filter((atom) => atom.mask & bits);

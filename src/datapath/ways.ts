@@ -12,7 +12,7 @@ const NO_READS: readonly Read[] = [];
 class GaveUp extends Error {}
 
 /** A list that is worked out only as far as it is read. */
-export class Lazy<T> {
+class Lazy<T> {
   private readonly items: T[] = [];
 
   constructor(private readonly source: Iterator<T>) {}
@@ -32,7 +32,6 @@ export class Ways {
   readonly routes: Routes;
   private readonly found: Map<Expr, Map<Expr, Lazy<Known>>> = new Map();
   private readonly reads: Map<Expr, readonly Read[]> = new Map();
-  private readonly readLists: Map<string, readonly Read[]> = new Map();
   private readonly shapes: Map<Expr, number> = new Map();
   private steps: number = 0;
 
@@ -40,14 +39,9 @@ export class Ways {
     this.routes = new Routes(datapath, () => this.step());
   }
 
-  /** Starts the count of steps again, for a new word. */
-  restart(): void {
-    this.steps = 0;
-  }
-
   /** Undefined if the work runs past the limit. */
   unlessTooHard<T>(work: () => T): T | undefined {
-    this.restart();
+    this.steps = 0;
     try {
       return work();
     } catch (error) {
@@ -149,7 +143,7 @@ export class Ways {
     return choices;
   }
 
-  /** From left to right, less those that are only part of another's address. Equal lists are one object. */
+  /** From left to right, less those that are only part of another's address. */
   private readsIn(expr: Expr): readonly Read[] {
     let reads = this.reads.get(expr);
     if (reads) return reads;
@@ -157,12 +151,7 @@ export class Ways {
     for (const arg of expr.op === "read" ? [] : expr.args) {
       const more = this.readsIn(arg);
       if (reads.length === 0) reads = more;
-      else if (more.length > 0) {
-        const both: readonly Read[] = [...new Set([...reads, ...more])];
-        const key = both.map(({ id }) => id).join();
-        reads = this.readLists.get(key) ?? both;
-        this.readLists.set(key, reads);
-      }
+      else if (more.length > 0) reads = [...new Set([...reads, ...more])];
     }
     this.reads.set(expr, reads);
     return reads;

@@ -5,7 +5,7 @@ import { fail } from "../source/diagnostic.ts";
 import { type Span, textOf } from "../source/file.ts";
 import { check, matchTable, withinMemory } from "./check.ts";
 import type { Scope } from "./scope.ts";
-import type { Block, Expression, MessagePart, Statement } from "./syntax.ts";
+import { type Block, type Expression, isConsole, type MessagePart, type Statement } from "./syntax.ts";
 import { conditionOf, fitted, sizedOf, type Typed } from "./typed.ts";
 
 const ALWAYS: Expr = constant(1n, 1);
@@ -78,10 +78,6 @@ export class CycleBuilder {
       }
     }
   }
-}
-
-function isConsole(expression: Expression): boolean {
-  return expression.kind === "name" && expression.name.text === "console";
 }
 
 function transfer(

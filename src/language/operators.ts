@@ -5,7 +5,7 @@ import { foldBinary, foldUnary } from "./constant.ts";
 import type { ExpressionOf } from "./syntax.ts";
 import { conditionOf, numberOf, sizedOf, type Typed, widest } from "./typed.ts";
 
-const ARITHMETIC: Readonly<Record<string, Exclude<Operator, "sext">>> = {
+export const ARITHMETIC: Readonly<Record<string, Exclude<Operator, "sext">>> = {
   "+": "add",
   "-": "sub",
   "*": "mul",

@@ -17,7 +17,7 @@ const LEVELS: readonly (readonly string[])[] = [
   ["+", "-"],
   ["*", "/", "%"],
 ];
-const PRECEDENCE: ReadonlyMap<string, number> = new Map(
+export const PRECEDENCE: ReadonlyMap<string, number> = new Map(
   LEVELS.flatMap((operators, level) => operators.map((operator): [string, number] => [operator, level])),
 );
 const PICOSECONDS: ReadonlyMap<string, number> = new Map([

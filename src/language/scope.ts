@@ -160,7 +160,7 @@ export class Scope {
     return this.parent?.find(name, onlyShared || this.sealed, ignoreSeals);
   }
 
-  names(): string[] {
+  private names(): string[] {
     return [...this.definitions.keys(), ...(this.parent?.names() ?? [])].filter((name) => this.has(name));
   }
 }

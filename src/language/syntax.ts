@@ -188,3 +188,7 @@ export interface OperandDeclaration {
   readonly type: TypeName;
   readonly values: readonly OptionalBinding[];
 }
+
+export function isConsole(expression: Expression): boolean {
+  return expression.kind === "name" && expression.name.text === "console";
+}

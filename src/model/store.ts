@@ -3,6 +3,7 @@ import { hex } from "../source/text.ts";
 import { type BitRange, bitsOf, mask, withOffsets } from "./bits.ts";
 import { evaluate, stateOf } from "./evaluate.ts";
 import type { Expr, Memory, Register, Wire } from "./expr.ts";
+import { memoised } from "./memo.ts";
 import type { Pattern } from "./pattern.ts";
 
 /** What the bits of a control word mean. */
@@ -76,16 +77,15 @@ function scatter(field: Field, bits: bigint): bigint {
   return word;
 }
 
-const MASKS: WeakMap<Field, bigint> = new WeakMap();
-
-export function fieldMask(field: Field): bigint {
-  let bits = MASKS.get(field);
-  if (bits === undefined) {
-    bits = scatter(field, mask(field.width));
-    MASKS.set(field, bits);
-  }
-  return bits;
+export function lineAt({ low, width }: AddressLine, address: number): number {
+  return (address >> low) % 2 ** width;
 }
+
+export function lineMask({ low, width }: AddressLine): number {
+  return (2 ** width - 1) << low;
+}
+
+export const fieldMask: (field: Field) => bigint = memoised((field) => scatter(field, mask(field.width)));
 
 export function encodeField(field: Field, value: bigint): bigint {
   return scatter(field, (field.activeLow ? ~value : value) & mask(field.width));

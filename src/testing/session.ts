@@ -20,7 +20,7 @@ export class Session implements State {
   /** A session that `records` coverage goes one cycle at a time. */
   constructor(
     private readonly subject: Subject,
-    readonly engine: EngineName,
+    engine: EngineName,
     private readonly records: boolean,
   ) {
     const { machine, microcode } = subject;

@@ -50,7 +50,7 @@ export function* busFindings(flow: Flow): Generator<Finding> {
       const idle = floats ? readersIn(situations.at(node.address, situations.rest, datapath.blank)) : [];
       const reader = floats ? readersIn(node.situation).find((name) => !idle.includes(name)) : undefined;
       if (rivals.length === 0 && !reader) continue;
-      for (const unit of flow.authors(node, isPipelined).flatMap((address) => contents.at(address) ?? [])) {
+      for (const unit of contents.atEach(flow.authors(node, isPipelined))) {
         yield reader
           ? {
               lint: "undriven-bus",

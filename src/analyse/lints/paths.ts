@@ -2,7 +2,7 @@ import { bitsOf } from "../../model/bits.ts";
 import { wordAt } from "../../model/image.ts";
 import { fixedBits } from "../../model/instructions.ts";
 import { valueIfConstant } from "../../model/simplify.ts";
-import { type AddressLine, fieldMask } from "../../model/store.ts";
+import { fieldMask, lineAt } from "../../model/store.ts";
 import { hex, plural } from "../../source/text.ts";
 import type { Unit } from "../contents.ts";
 import type { Flow, Node } from "../flow.ts";
@@ -84,38 +84,30 @@ function stops({ situations, contents }: Flow, { addresses }: Unit): boolean {
 }
 
 /** Where the word says when a routine ends, one that does not say so runs on. */
-function* unfinishedRoutines({ contents, fans, situations }: Flow): Generator<Finding> {
+function* unfinishedRoutines(flow: Flow): Generator<Finding> {
+  const { contents, fans, situations } = flow;
   const { plain, variables, roles } = situations.datapath;
-  const bits = [...roles.sequencer].reduce(
-    (all, each) => all | variables.support(plain.registers.get(each) ?? plain.duration).bits,
-    0n,
-  );
+  const bits = variables.bitsIn([...roles.sequencer].map((each) => plain.registers.get(each) ?? plain.duration));
   if (!bits || !contents.linked) return;
-  const { step, opcode } = contents.store.table!;
+  const { step } = contents.store.table!;
   const signals = [...contents.store.fields.values()]
     .filter((field) => fieldMask(field) & bits)
     .map(({ name }) => `'${name}'`);
-  const routineBits = [step, opcode ?? step].reduce((all, { low, width }) => all | ((2 ** width - 1) << low), 0);
-  const written = new Map(
-    contents.units.flatMap((unit) =>
-      unit.isFill ? [] : unit.addresses.map((address) => [address & routineBits, unit] as const),
-    ),
-  );
+  const written = contents.wordsByStep();
   const ends = ({ next }: Node): boolean => next?.range.some((address) => lineAt(step, address) === 0) ?? false;
   const isMissing = (node: Node): boolean =>
     contents.at(node.address)?.isFill !== false && lineAt(step, node.address) > 0 && !ends(node);
   const hint = `end it with ${signals.join(" or ")}`;
   for (const { sources, targets } of fans) {
-    const units = new Set(sources.flatMap(({ address, isReached }) => (isReached && contents.at(address)) || []));
     const missing = targets.filter(isMissing);
-    for (const unit of missing.length > 0 ? units : []) {
+    for (const unit of missing.length > 0 ? flow.reachedWords(sources) : []) {
       if (unit.isFill) continue;
       if (missing.length === targets.length && !unit.source!.row!.routine.isPrologue) {
         const message = `this routine runs on into step ${lineAt(step, missing[0]!.address)}, where it has no word`;
         yield { lint: "empty-target", unit, message, hint };
         continue;
       }
-      for (const other of new Set(missing.flatMap(({ address }) => written.get(address & routineBits) ?? []))) {
+      for (const other of new Set(missing.flatMap(({ address }) => written.get(contents.stepOf(address)) ?? []))) {
         const message = "where its 'when' does not hold, this routine has no word, and runs on";
         yield { lint: "empty-target", unit: other, message, hint: `add the other case, and ${hint}` };
       }
@@ -153,8 +145,4 @@ function* missingRoutines({ contents, model, situations }: Flow): Generator<Find
       hint: `add one, even if it is only '${hex(value, opcode.width)}: nop'`,
     };
   }
-}
-
-function lineAt({ low, width }: AddressLine, address: number): number {
-  return (address >> low) % 2 ** width;
 }

@@ -16,10 +16,8 @@ export function* noEffectFindings(model: Model, { store, image, units }: Content
   // Driving 0 onto a bus differs from leaving it undriven, though both read as 0.
   const views = model.buses.length > 0 ? [view, datapath.view({ isQuiet: false, isStrict: true })] : [view];
   const addresses = model.stores.map(({ address }) => view.read(address));
-  const bitsIn = (exprs: readonly Expr[]): bigint =>
-    exprs.reduce((bits, expr) => bits | variables.support(expr).bits, 0n);
   // A signal that the description never uses drives something that it does not describe.
-  const described = bitsIn([...expressionsIn(view), ...addresses]);
+  const described = variables.bitsIn([...expressionsIn(view), ...addresses]);
   const computed = store.computed.reduce((bits, { field }) => bits | fieldMask(field), 0n);
   const verdicts = new Map<string, boolean>();
   const isIdle = (word: bigint, bits: bigint): boolean => {
@@ -28,7 +26,7 @@ export function* noEffectFindings(model: Model, { store, image, units }: Content
       const done = new Map<Expr, Expr>();
       const fix = (expr: Expr): Expr => variables.fix(expr, { care: ~bits, value: word }, done);
       const uses = views.flatMap((each) => expressionsIn(mapEffect(each, fix, (register) => build.register(register))));
-      verdicts.set(key, !bitsIn([...uses, ...addresses.map(fix)]));
+      verdicts.set(key, !variables.bitsIn([...uses, ...addresses.map(fix)]));
     }
     return verdicts.get(key)!;
   };

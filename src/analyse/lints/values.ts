@@ -39,7 +39,7 @@ export function* earlyReadFindings(flow: Flow, usages: Usages): Generator<Findin
     for (const { name } of early ? usages.locations.filter(({ bit }) => bit & early) : []) {
       const [asker] = isPipelined ? [] : flow.authors(node, true);
       const span = asker === undefined ? undefined : contents.at(asker)?.source?.span;
-      for (const unit of flow.authors(node, isPipelined).flatMap((address) => contents.at(address) ?? [])) {
+      for (const unit of contents.atEach(flow.authors(node, isPipelined))) {
         yield {
           lint: "early-read",
           unit,
@@ -65,9 +65,7 @@ export function* overwrittenFindings(flow: Flow, usages: Usages): Generator<Find
     const { ownKills, beaten } = usages.at(node);
     const lost = beaten | ((node.next && doomed.get(node.next)) ?? 0n);
     for (const location of usages.locations.filter(({ bit }) => bit & ownKills & readable)) {
-      for (const unit of flow
-        .authors(node, situations.isLoadedFromPipeline(location.holder))
-        .flatMap((address) => contents.at(address) ?? [])) {
+      for (const unit of contents.atEach(flow.authors(node, situations.isLoadedFromPipeline(location.holder)))) {
         const own = wasted.get(unit) ?? new Map<Location, Node | undefined>();
         const isUsed = !(location.bit & lost) || (own.has(location) && !own.get(location));
         wasted.set(unit, own.set(location, isUsed ? undefined : node));
